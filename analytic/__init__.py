@@ -1,0 +1,1 @@
+"""Published formulae and exact solutions for thin shells."""

@@ -1,0 +1,1 @@
+"""Cross-check one case by every method that applies."""

@@ -1,0 +1,1 @@
+"""Finite elements for shells of revolution and rings."""

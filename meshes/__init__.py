@@ -1,0 +1,1 @@
+"""Meridians, meshes and views of them."""
