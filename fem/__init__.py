@@ -1,1 +1,44 @@
 """Finite elements for shells of revolution and rings."""
+
+from fem.errors import ModelError, Unsupported
+from fem.loads.body import Acceleration, Temperature
+from fem.loads.concentrated import PointForce, RingLoad
+from fem.loads.surface import Liquid, Pressure, PressureTable, Weight
+from fem.loads.waves import Around, Wave
+from fem.model import Ring, Shell
+from fem.parts import FIXED, HINGED, AddedMass, Material, Segment, Stiffener, Support
+from fem.results import Deformation, Estimate, Mode, Response, Sample
+from meshes.curves import Arc, Line
+from meshes.smooth import Spline
+
+__all__ = [
+    "FIXED",
+    "HINGED",
+    "Acceleration",
+    "AddedMass",
+    "Arc",
+    "Around",
+    "Deformation",
+    "Estimate",
+    "Line",
+    "Liquid",
+    "Material",
+    "Mode",
+    "ModelError",
+    "PointForce",
+    "Pressure",
+    "PressureTable",
+    "Response",
+    "Ring",
+    "RingLoad",
+    "Sample",
+    "Segment",
+    "Shell",
+    "Spline",
+    "Stiffener",
+    "Support",
+    "Temperature",
+    "Unsupported",
+    "Wave",
+    "Weight",
+]

@@ -1,0 +1,1 @@
+"""Loads as users describe them, and each one's share of a harmonic."""

@@ -1,0 +1,112 @@
+"""What a structure is made of: materials, segments, supports and stiffeners. All in SI."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal, get_args
+
+from fem.errors import ModelError
+from meshes.curves import Point, show_point
+from meshes.wall import Wall
+
+Freedom = Literal["u_r", "u_theta", "u_z", "rotation"]
+FIXED: tuple[Freedom, ...] = get_args(Freedom)
+HINGED: tuple[Freedom, ...] = ("u_r", "u_theta", "u_z")
+
+
+def require_at_least_zero(owner: str, **values: float) -> None:
+    for name, value in values.items():
+        if not 0 <= value < math.inf:
+            raise ModelError(f"{owner}: {name} is {value:g}; give zero or a positive number")
+
+
+@dataclass(frozen=True)
+class Material:
+    """Isotropic and linearly elastic."""
+
+    youngs_modulus: float
+    poisson_ratio: float
+    density: float = 0.0
+    thermal_expansion: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not 0 < self.youngs_modulus < math.inf:
+            raise ModelError(f"youngs_modulus is {self.youngs_modulus:g}; give a positive number")
+        if not -1 < self.poisson_ratio < 0.5:
+            raise ModelError(
+                f"poisson_ratio is {self.poisson_ratio:g}; give a number above -1 and below 0.5"
+            )
+        require_at_least_zero("material", density=self.density)
+
+
+@dataclass(frozen=True)
+class Segment(Wall):
+    """A wall with its own material, if it differs from the structure's.
+
+    ``foundation`` is the modulus of a Winkler bed under it: pressure per unit normal displacement.
+    """
+
+    _: KW_ONLY
+    material: Material | None = None
+    foundation: float = 0.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_at_least_zero(f"segment {self.name!r}", foundation=self.foundation)
+
+
+@dataclass(frozen=True)
+class Support:
+    """A circle of the shell that is held. ``springs`` are per unit length of that circle."""
+
+    at: Point
+    fix: Sequence[Freedom] = ()
+    springs: Mapping[Freedom, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        owner = f"the support at {show_point(self.at)}"
+        if not (self.fix or self.springs):
+            raise ModelError(f"{owner} holds nothing; give it fix or springs")
+        for freedom in (*self.fix, *self.springs):
+            if freedom not in FIXED:
+                raise ModelError(f"{owner} holds {freedom!r}; choose from {', '.join(FIXED)}")
+        require_at_least_zero(owner, **{str(name): k for name, k in self.springs.items()})
+
+
+@dataclass(frozen=True)
+class Stiffener:
+    """A ring beam joined rigidly to the shell, its centroid ``offset`` (dr, dz) from ``at``.
+
+    ``inertia_in_plane`` resists ovalling, and ``inertia_out_of_plane`` resists waving up and down.
+    """
+
+    at: Point
+    area: float
+    inertia_in_plane: float = 0.0
+    inertia_out_of_plane: float = 0.0
+    torsion_constant: float = 0.0
+    offset: Point = (0.0, 0.0)
+    material: Material | None = None
+
+    def __post_init__(self) -> None:
+        owner = f"the stiffener at {show_point(self.at)}"
+        require_at_least_zero(
+            owner,
+            area=self.area,
+            inertia_in_plane=self.inertia_in_plane,
+            inertia_out_of_plane=self.inertia_out_of_plane,
+            torsion_constant=self.torsion_constant,
+        )
+        if not self.at[0] + self.offset[0] > 0:
+            raise ModelError(f"{owner} has no radius; move it off the axis")
+
+
+@dataclass(frozen=True)
+class AddedMass:
+    """Liquid up to the height ``level`` in a cylinder with a rigid flat floor, for modes."""
+
+    density: float
+    level: float
+
+    def __post_init__(self) -> None:
+        require_at_least_zero("added mass", density=self.density)

@@ -1,0 +1,76 @@
+"""A curve with a thickness and an outer face."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from meshes.curves import Array, Curve
+from meshes.errors import GeometryError
+
+Face = Literal["inner", "outer"]
+FACE_DEPTH: dict[Face, float] = {"inner": -0.5, "outer": 0.5}
+"""Where each face lies along the normal, as a fraction of the thickness."""
+
+
+class Section(NamedTuple):
+    """The mid-surface at some stations: position, tangent, outward normal and thickness.
+
+    ``curvature`` is positive where the outer face is convex: d(normal)/ds = curvature * tangent.
+    """
+
+    r: Array
+    z: Array
+    dr: Array
+    dz: Array
+    normal_r: Array
+    normal_z: Array
+    curvature: Array
+    thickness: Array
+
+    def offset(self, depth: ArrayLike) -> tuple[Array, Array]:
+        """(r, z) of the points ``depth`` thicknesses outside the mid-surface."""
+        distance = np.asarray(depth, float) * self.thickness
+        return self.r + distance * self.normal_r, self.z + distance * self.normal_z
+
+
+@dataclass(frozen=True)
+class Wall:
+    """A wall symmetric about ``curve``, tapering linearly to ``thickness_end`` if that is given.
+
+    Walking along the curve with r to the right and z up, the outer face is on the right unless
+    ``outer_on_left`` says otherwise.
+    """
+
+    name: str
+    curve: Curve
+    thickness: float
+    thickness_end: float | None = None
+    outer_on_left: bool = field(default=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        ends = self.end_thicknesses
+        if not (all(0 <= thickness < math.inf for thickness in ends) and max(ends) > 0):
+            raise GeometryError(
+                f"segment {self.name!r} is {ends[0]:g} to {ends[1]:g} thick; "
+                "give a positive thickness (one end may be zero)"
+            )
+
+    @property
+    def end_thicknesses(self) -> tuple[float, float]:
+        return self.thickness, self.thickness if self.thickness_end is None else self.thickness_end
+
+    @property
+    def handedness(self) -> float:
+        """+1 with the outer face on the right, -1 with it on the left."""
+        return -1.0 if self.outer_on_left else 1.0
+
+    def section(self, stations: ArrayLike) -> Section:
+        s = np.asarray(stations, float)
+        r, z, dr, dz, curvature = self.curve.trace(s)
+        first, last = self.end_thicknesses
+        side = self.handedness
+        thickness = first * (1 - s) + last * s
+        return Section(r, z, dr, dz, side * dz, -side * dr, side * curvature, thickness)
