@@ -43,7 +43,7 @@ def housner_pressure(radius: float, depth: float, stations: ArrayLike) -> Array:
     """
     _require_positive(radius=radius, depth=depth)
     at_floor = math.sqrt(3) / 2 * depth * math.tanh(math.sqrt(3) * radius / depth)
-    return at_floor * (1 - np.asarray(stations, dtype=float) ** 2)
+    return np.asarray(at_floor * (1 - np.asarray(stations, dtype=float) ** 2))
 
 
 def potential_pressure(radius: float, depth: float, stations: ArrayLike) -> Array:
@@ -56,7 +56,7 @@ def potential_pressure(radius: float, depth: float, stations: ArrayLike) -> Arra
     """
     rates, weights = potential_exponentials(radius, depth)
     heights = np.asarray(stations, dtype=float)[..., None]
-    return radius + np.exp(rates * (heights - (rates > 0))) @ weights
+    return np.asarray(radius + np.exp(rates * (heights - (rates > 0))) @ weights)
 
 
 def potential_exponentials(radius: float, depth: float) -> tuple[Array, Array]:

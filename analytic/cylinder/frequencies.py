@@ -46,7 +46,7 @@ def natural_frequencies(
 
     guess = 1.2 / (1 + 2 * length**2 + length**4 / 6)  # a little above a cantilever's first mode
     inertias = [_find(mode + 1, guess, modes_below, determinant) for mode in range(count)]
-    return np.sqrt(np.array(inertias) / inertia_of(cylinder, 2 * math.pi))
+    return np.array([math.sqrt(found / inertia_of(cylinder, 2 * math.pi)) for found in inertias])
 
 
 def _find(

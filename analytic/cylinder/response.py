@@ -1,7 +1,7 @@
 """The steady response of a cylinder to a surface load of one harmonic."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import zip_longest
 
 import numpy as np
@@ -58,11 +58,17 @@ def respond(
         own_inertia = inertia * motion * wall.membrane_stiffness / wall.radius
         period = 2 * math.pi / angular_frequency
         refuse_resonance(period, own_inertia, np.abs(load.polynomial).max())
+    return profile_from_states(wall, theory.resultants, states)
 
+
+def profile_from_states(
+    wall: Cylinder, resultant_forms: Mapping[str, Array], states: Callable[[Array], Array]
+) -> Profile:
+    """Fields in SI, from the dimensionless state at each station."""
     force, radius = wall.membrane_stiffness, wall.radius
     forms = dict(zip(("u_z", "u_theta", "u_r"), EDGE_MOTIONS[:3] * radius, strict=True))
     forms["rotation"] = EDGE_MOTIONS[3]
-    for name, form in theory.resultants.items():
+    for name, form in resultant_forms.items():
         forms[name] = form * (force * radius if name.startswith("M") else force)
     rows = on_state(np.array(list(forms.values())))
 
