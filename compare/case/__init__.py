@@ -1,0 +1,1 @@
+"""Case files: their keys, how they are read, and what is wrong with them."""

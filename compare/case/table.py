@@ -1,0 +1,67 @@
+"""What every table of a case file has in common."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any, get_args
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from compare.case.values import Measured
+from compare.errors import InputError, shorten, suggest
+from compare.units.dimensions import Dimension
+
+
+def plain_key(key: object) -> str:
+    """A key as this project spells it.
+
+    >>> plain_key(" Youngs modulus")
+    'youngs_modulus'
+    """
+    return "_".join(str(key).lower().replace("-", " ").split())
+
+
+def with_plain_keys(table: Mapping[Any, Any]) -> dict[str, Any]:
+    plain: dict[str, Any] = {}
+    for key, value in table.items():
+        if plain_key(key) in plain:
+            raise InputError(f"the key {plain_key(key)!r} is given twice; keep one")
+        plain[plain_key(key)] = value
+    return plain
+
+
+def _markers(annotation: object) -> Iterator[object]:
+    yield annotation
+    for part in get_args(annotation):
+        yield from _markers(part)
+
+
+class CaseTable(BaseModel):
+    """Frozen, in SI, with keys in any letter case and none unknown."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @classmethod
+    @cache
+    def dimensions(cls) -> Mapping[str, Dimension | None]:
+        """Each key, with its dimension if it holds numbers."""
+        found = {}
+        for name, field in cls.model_fields.items():
+            markers = (*field.metadata, *_markers(field.annotation))
+            measured = (marker.dimension for marker in markers if isinstance(marker, Measured))
+            found[field.alias or name] = next(measured, None)
+        return found
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, table: object) -> object:
+        if not isinstance(table, Mapping):
+            return table
+        plain, known = with_plain_keys(table), cls.dimensions()
+        unknown = [
+            f"unknown key {shorten(key)!r}; {suggest(key, known)}"
+            for key in plain
+            if key not in known
+        ]
+        if unknown:
+            raise InputError("\n".join(unknown[:10]))
+        return {key: value for key, value in plain.items() if value is not None}

@@ -1,0 +1,49 @@
+"""Arguments and messages that several commands share."""
+
+import sys
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from compare.files.writing import one_line
+
+if TYPE_CHECKING:
+    from compare.case.base import Case
+
+CaseArgument = Annotated[
+    str, typer.Argument(metavar="CASE", help="A case file, or the name of a bundled example.")
+]
+MethodsOption = Annotated[
+    str | None,
+    typer.Option("--methods", metavar="A,B", help="Methods to run. Default: all that apply."),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the case. May repeat."),
+]
+UnitsOption = Annotated[
+    str, typer.Option("--units", metavar="SYSTEM", help="Units to show: SI, US or kgf-cm.")
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI.")]
+
+
+def load_case(source: str, settings: list[str] | None = None, methods: str | None = None) -> "Case":
+    from compare.case.changes import parse_settings
+    from compare.case.loading import load
+
+    changes = parse_settings(settings or ())
+    return load(source, **changes | ({} if methods is None else {"methods": methods}))
+
+
+def complain(label: str, message: str) -> None:
+    """Write to standard error. Lines are left whole, so that a path or a phrase can be searched."""
+    for line in message.splitlines():
+        print(f"{label}: {one_line(line)}", file=sys.stderr)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    from compare.output.layout import paragraph
+
+    for warning in warnings:
+        print(paragraph(f"warning: {one_line(warning)}", "", "  "), file=sys.stderr)

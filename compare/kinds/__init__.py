@@ -1,0 +1,36 @@
+"""The kinds of case. A new kind is one module here and one line in ``KINDS``."""
+
+import pkgutil
+from functools import cache
+from typing import TYPE_CHECKING
+
+from compare.errors import InputError, shorten, suggest
+
+if TYPE_CHECKING:
+    from compare.case.base import Case
+
+# Named and not imported, so that a run loads only the formulae that it uses.
+KINDS = {
+    "tank": "compare.kinds.tank:TankCase",
+    "silo": "compare.kinds.silo:SiloCase",
+    "tank-seismic": "compare.kinds.seismic:SeismicTankCase",
+    "cone-tank": "compare.kinds.cone:ConeTankCase",
+    "cone-roof": "compare.kinds.cone:ConeRoofCase",
+    "ring": "compare.kinds.ring:RingCase",
+    "shell": "compare.kinds.shell.case:ShellCase",
+}
+
+
+def case_type(kind: object) -> "type[Case]":
+    if kind is None:
+        raise InputError(f'kind: this key is missing; add kind = "...", one of {", ".join(KINDS)}')
+    name = str(kind).strip().lower()
+    if name not in KINDS:
+        raise InputError(f"kind: got {shorten(repr(kind))}; {suggest(name, KINDS)}")
+    return _imported(name)
+
+
+@cache
+def _imported(name: str) -> "type[Case]":
+    found: type[Case] = pkgutil.resolve_name(KINDS[name])
+    return found

@@ -1,0 +1,1 @@
+"""Any shell of revolution, described by tables of segments, supports and loads."""

@@ -1,0 +1,114 @@
+"""The kind ``shell``: its tables put together."""
+
+from collections.abc import Callable, Sequence
+from typing import Annotated, ClassVar, NoReturn, TypeVar
+
+from pydantic import Field
+
+import fem
+from analytic.errors import NotCovered
+from compare import limits
+from compare.case.base import Case, Edge
+from compare.case.values import LISTED, Angle, Modulus, Period, PoissonRatio, at_most
+from compare.errors import InputError
+from compare.kinds.shell.loads import AnyLoad
+from compare.kinds.shell.parts import (
+    MATERIAL_KEYS,
+    AddedMassTable,
+    Expansion,
+    ModesTable,
+    SegmentTable,
+    StiffenerTable,
+    SupportTable,
+)
+from compare.ladder.method import Method, element_rungs, exact_rung
+from compare.ladder.solution import Solution
+
+_Table = TypeVar("_Table")
+_Part = TypeVar("_Part")
+_MANY = at_most(limits.SEGMENTS)
+
+
+class ShellCase(Case):
+    design_quantities: ClassVar[tuple[str, ...]] = ("M_s", "Q_s", "N_s", "N_theta", "N_stheta")
+    has_published_formula: ClassVar[bool] = False
+
+    youngs_modulus: Modulus | None = None
+    poisson_ratio: PoissonRatio | None = None
+    thermal_expansion: Expansion | None = None
+    load_period: Period | None = None
+    angles: Annotated[tuple[Angle, ...], at_most(limits.ANGLES), LISTED] | None = None
+    segment: Annotated[tuple[SegmentTable, ...], Field(min_length=1), _MANY, LISTED]
+    support: Annotated[tuple[SupportTable, ...], _MANY, LISTED] = ()
+    stiffener: Annotated[tuple[StiffenerTable, ...], _MANY, LISTED] = ()
+    load: Annotated[tuple[AnyLoad, ...], at_most(limits.LOADS), LISTED] = ()
+    modes: ModesTable | None = None
+    added_mass: AddedMassTable | None = None
+
+    def check(self) -> None:
+        if not (self.load or self.modes):
+            raise InputError("there is nothing to solve; add a [[load]] or a [modes] table")
+        if self.added_mass and not (self.modes or self.load_period):
+            raise InputError(
+                "added_mass acts only in vibration; add [modes], or a liquid load for its weight"
+            )
+
+    def build_model(self) -> fem.Shell:
+        material = {key: getattr(self, key) for key in MATERIAL_KEYS}
+        liquid = self.added_mass
+        return fem.Shell(
+            _each("segment", self.segment, lambda n, table: table.build(n, material)),
+            supports=_each("support", self.support, lambda _, table: table.build()),
+            loads=_each("load", self.load, lambda _, table: table.build()),
+            stiffeners=_each("stiffener", self.stiffener, lambda _, table: table.build(material)),
+            added_mass=fem.AddedMass(liquid.density, liquid.level) if liquid else None,
+            load_period=self.load_period,
+        )
+
+    @property
+    def _shell(self) -> fem.Shell:
+        assert isinstance(self.model, fem.Shell)
+        return self.model
+
+    def edges(self) -> tuple[Edge, ...]:
+        shell = self._shell
+        joints = [shell.joints.all[shell.joints.index(support.at)] for support in shell.supports]
+        places = dict.fromkeys(place for joint in joints for place in joint.places)
+        return tuple(Edge("support", shell.segments[at].name, station) for at, station in places)
+
+    def output_angles(self) -> tuple[float, ...]:
+        if self.angles is not None:
+            return self.angles
+        is_series = any(load.harmonics is None for load in self._shell.loads)
+        return (0.0, 90.0, 180.0) if is_series else ()
+
+    def ladder(self) -> tuple[Method, ...]:
+        def by_membrane() -> Solution:
+            from compare.kinds.shell_membrane import membrane_profiles
+
+            return Solution.of_profiles(membrane_profiles(self._shell))
+
+        harmonics = tuple(dict.fromkeys(self.modes.harmonics)) if self.modes else ()
+        cause = "leaving out bending, which gathers at supports, joints and changes of load"
+        return (
+            Method("membrane", "membrane theory", by_membrane, "shell", cause),
+            exact_rung(_no_closed_form),
+            *element_rungs(
+                self.model, self.accuracy, harmonics, self.modes.count if self.modes else 1
+            ),
+        )
+
+
+def _no_closed_form() -> NoReturn:
+    raise NotCovered("a general shell has no closed-form solution")
+
+
+def _each(key: str, tables: Sequence[_Table], build: Callable[[int, _Table], _Part]) -> list[_Part]:
+    """Build every table, saying which one is at fault."""
+    parts = []
+    for number, table in enumerate(tables, 1):
+        try:
+            parts.append(build(number, table))
+        except ValueError as error:
+            raise InputError(f"{key}.{number}: {error}") from None
+    return parts

@@ -1,0 +1,152 @@
+"""The finding in plain words: what the formula gets wrong, why, and what vouches for that."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from compare.ladder.discrepancy import Discrepancy
+from compare.ladder.method import Method
+from compare.ladder.survey import Peak, Survey
+from compare.quantities import QUANTITIES
+from compare.units import dimensions as dim
+from compare.units.display import Units, figures, percent
+
+_SAME = 5e-4
+# A second quantity is worth a mention when it falls this far short.
+_NOTABLE_SHORTFALL = 0.05
+_REFERENCE_WORDS = {"shell": "the shell's", "exact": "the exact", "solid": "the 3-D solid's"}
+
+
+class _Governing(NamedTuple):
+    words: str
+    value: float
+    reference: float
+
+
+def conclude(survey: Survey, found: Sequence[Discrepancy], units: Units) -> str:
+    if not survey.solutions:
+        return "No method that was asked for covers this case."
+    ladder = survey.case.ladder()
+    formula = next((m for m in ladder if m.is_formula and m.name in survey.solutions), None)
+    verdict = ""
+    if formula is not None and survey.case.has_published_formula:
+        verdict = _formula_verdict(survey, formula, found, units)
+    sentences = (verdict or _state(survey, units), _verification(survey, found))
+    return " ".join(sentence[0].upper() + sentence[1:] for sentence in sentences if sentence)
+
+
+def _governing(discrepancy: Discrepancy) -> _Governing:
+    """The value at an edge if it is a fair part of the peak, or else the peak."""
+    words = QUANTITIES[discrepancy.quantity].words
+    for edge in discrepancy.edges:
+        if abs(edge.reference_value) > 0.25 * abs(discrepancy.reference_value):
+            return _Governing(f"{edge.name} {words}", edge.value, edge.reference_value)
+    return _Governing(f"peak {words}", abs(discrepancy.value), abs(discrepancy.reference_value))
+
+
+def _design_gaps(survey: Survey, found: Sequence[Discrepancy], *pair: str) -> list[Discrepancy]:
+    order = survey.case.design_quantities
+    matching = [d for d in found if (d.method, d.reference) == pair and d.quantity in order]
+    usable = [d for d in matching if d.gap is not None]
+    return sorted(usable, key=lambda d: order.index(d.quantity))
+
+
+def _formula_verdict(
+    survey: Survey, formula: Method, found: Sequence[Discrepancy], units: Units
+) -> str:
+    references = [d.reference for d in found if d.method == formula.name]
+    gaps = _design_gaps(survey, found, formula.name, references[-1]) if references else []
+    if not gaps:
+        return ""
+    main, dimension = _governing(gaps[0]), QUANTITIES[gaps[0].quantity].dimension
+    whose = _REFERENCE_WORDS.get(gaps[0].reference, f"{gaps[0].reference}'s")
+    sentence = (
+        f"by {formula.title}, the {main.words} is {units.show(main.value, dimension)}, "
+        f"{_relation(main.value / main.reference)} {whose} "
+        f"{units.number(main.reference, dimension)}"
+    )
+    ratio = main.value / main.reference
+    if abs(ratio - 1) >= _SAME:
+        side = "safe" if ratio > 1 else "UNSAFE"
+        sentence += f", on the {side} side; the cause is {_main_cause(formula, gaps[0], found)}"
+    others = [_governing(d) for d in gaps[1:]]
+    worst = min(others, key=lambda other: other.value / other.reference, default=None)
+    if worst and worst.value / worst.reference < min(1, ratio) - _NOTABLE_SHORTFALL:
+        sentence += f" (its {worst.words} is {percent(1 - worst.value / worst.reference)} short)"
+    return sentence + "."
+
+
+def _relation(ratio: float) -> str:
+    if abs(ratio - 1) < _SAME:
+        return "within 0.05 % of"
+    if ratio < 0:
+        return "opposite in sign to"
+    if ratio >= 1.5:
+        return f"{figures(ratio, 3)} times"
+    if ratio <= 0.5:
+        return f"only {percent(ratio)} of"
+    return f"{percent(abs(ratio - 1))} {'above' if ratio > 1 else 'below'}"
+
+
+def _main_cause(formula: Method, overall: Discrepancy, found: Sequence[Discrepancy]) -> str:
+    """The cause of the widest step on the way from the formula to its reference."""
+    upward = {d.method: d for d in found if d.neighbours and d.quantity == overall.quantity}
+    climbed, name = [], formula.name
+    while name in upward and name != overall.reference:
+        climbed.append(upward[name])
+        name = upward[name].reference
+
+    def width(step: Discrepancy) -> float:
+        governing = _governing(step)
+        return abs(governing.value - governing.reference)
+
+    return max(climbed, key=width, default=overall).cause
+
+
+def place(peak: Peak) -> str:
+    angle = "" if peak.angle is None else f", {peak.angle:g} degrees round"
+    return f"on {peak.segment!r} at station {peak.station:.3g}{angle}"
+
+
+def _state(survey: Survey, units: Units) -> str:
+    """Where there is no formula to judge: the greatest stress and the lowest frequency."""
+    facts = []
+    for stem, words in (("von_mises", "von Mises stress"), ("sigma_s", "stress")):
+        peaks = {face: survey.summed_peak(f"{stem}_{face}") for face in ("outer", "inner")}
+        found = [(abs(peak.value), face, peak) for face, peak in peaks.items() if peak]
+        if found:
+            _, face, peak = max(found)
+            stress = units.show(peak.value, dim.STRESS)
+            facts.append(f"the greatest {words} is {stress}, {place(peak)} ({face} face)")
+            break
+    modes = survey.solutions[survey.reference].modes if survey.reference else ()
+    if modes:
+        lowest = min(modes, key=lambda mode: mode.frequency.value)
+        frequency = units.show(lowest.frequency.value, dim.FREQUENCY)
+        facts.append(f"the lowest frequency found is {frequency}, at harmonic {lowest.harmonic}")
+    if not facts:
+        return f"only {', '.join(survey.solutions)} ran; add the method shell for a cross-check."
+    return "; ".join(facts) + "."
+
+
+def _verification(survey: Survey, found: Sequence[Discrepancy]) -> str:
+    clauses = []
+    exact = [
+        d.gap for d in found if (d.method, d.reference) == ("exact", "shell") and d.gap is not None
+    ]
+    response = survey.solutions["shell"].response if "shell" in survey.solutions else None
+    if exact:
+        clauses.append(f"the shell meets the exact solution to {percent(max(max(exact), 1e-16))}")
+    elif response is not None and response.waves:
+        estimate = max(wave.refinements[-1].error for wave in response.waves.values())
+        each = " in each harmonic" if response.truncated else ""
+        clauses.append(f"the shell's estimated error{each} is {percent(max(estimate, 1e-16))}")
+    solid = _design_gaps(survey, found, "shell", "solid")
+    if solid:
+        main = _governing(solid[0])
+        if abs(main.value) and 0.5 < main.reference / main.value < 2:
+            change = main.reference / main.value - 1
+            verb = "raises" if change > 0 else "lowers"
+            clauses.append(f"3-D elasticity {verb} the {main.words} by {percent(abs(change))}")
+        else:
+            clauses.append(f"3-D elasticity gives a very different {main.words}")
+    return ", and ".join(clauses) + "." if clauses else ""

@@ -1,0 +1,65 @@
+"""A rung of the ladder, and the rungs that every kind shares."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import fem
+from compare.ladder.solution import Solution
+from fem.model import Model
+
+
+@dataclass(frozen=True)
+class Method:
+    """One way to solve a case.
+
+    ``against`` is the next rung, which drops one assumption; ``cause`` is what the gap to it
+    measures. ``solve`` raises NotCovered or Unsupported for a case outside its reach.
+    """
+
+    name: str
+    title: str
+    solve: Callable[[], Solution]
+    against: str | None = None
+    cause: str = ""
+    is_formula: bool = True
+
+
+def exact_rung(
+    solve: Callable[[], Solution], title: str = "the closed form of Sanders-Koiter theory"
+) -> Method:
+    cause = "discretisation, which should be negligible"
+    return Method("exact", title, solve, "shell", cause, is_formula=False)
+
+
+def element_rungs(
+    model: Model, accuracy: float, mode_harmonics: Sequence[int] = (), mode_count: int = 1
+) -> tuple[Method, Method]:
+    """The shell and the solid, each with ``mode_count`` modes of the given harmonics."""
+
+    def modes(find: Callable[[fem.Shell, int], tuple[fem.Mode, ...]]) -> tuple[fem.Mode, ...]:
+        if not isinstance(model, fem.Shell):
+            return ()
+        return tuple(mode for harmonic in mode_harmonics for mode in find(model, harmonic))
+
+    def by_shell() -> Solution:
+        response = fem.solve(model, accuracy)
+        return Solution.of_response(
+            response, modes(lambda shell, n: fem.modes(shell, n, mode_count, accuracy))
+        )
+
+    def by_solid() -> Solution:
+        from fem import solid
+
+        response = solid.solve(model)
+        return Solution.of_response(
+            response, modes(lambda shell, n: solid.modes(shell, n, mode_count))
+        )
+
+    thinness = (
+        "the thin-shell assumption: no shear or stretch through the wall, "
+        "and loads taken on the mid-surface"
+    )
+    return (
+        Method("shell", "thin-shell finite elements", by_shell, "solid", thinness, False),
+        Method("solid", "3-D elasticity by finite elements", by_solid, is_formula=False),
+    )
