@@ -32,7 +32,7 @@ def equations(tank: SeismicTank) -> Sway:
     """Equations (1) under conditions (4), solved with nothing dropped.
 
     >>> tank = SeismicTank(10, 10, 0.3, 30e9, 0.2, 2400, 9810, 0.2)
-    >>> equations(tank).profile(0)["M_s"].round(-2)
+    >>> equations(tank).profile([0])["M_s"].round(-2)
     array([-18900.])
     """
     tank = _as_in_paper(tank)
@@ -45,10 +45,10 @@ def closed_form(tank: SeismicTank) -> Sway:
 
     As in (5) and (6), the four conditions at the top are met first, without the base's layer, and
     then the four at the base. N_s and N_stheta are the paper's T1 and S1 of (7), which leave out
-    the small forces that go with bending and twisting; the totals include those forces.
+    the small forces that go with bending and twisting.
 
     >>> tank = SeismicTank(10, 10, 0.3, 30e9, 0.2, 2400, 9810, 0.2)
-    >>> closed_form(tank).profile(0)["M_s"].round(-2)
+    >>> closed_form(tank).profile([0])["M_s"].round(-2)
     array([-18900.])
     """
     tank = _as_in_paper(tank)
@@ -66,11 +66,8 @@ def closed_form(tank: SeismicTank) -> Sway:
     resultants = dict(theory.resultants)
     resultants["N_s"], resultants["N_theta"] = d(U) + nu * (V + W), V + W + nu * d(U)
     resultants["N_stheta"] = resultants["N_stheta"] - resultants["M_stheta"] / 2
-    printed, whole = (
-        profile_from_states(tank, forms, lambda stations: terms(stations) @ constants)
-        for forms in (resultants, theory.resultants)
-    )
-    return Sway(printed, Totals(**base_reactions(tank, whole)))
+    profile = profile_from_states(tank, resultants, lambda stations: terms(stations) @ constants)
+    return Sway(profile, Totals(**base_reactions(tank, profile)))
 
 
 def dimensionless_stresses(tank: SeismicTank, stations: ArrayLike) -> Fields:
@@ -80,7 +77,7 @@ def dimensionless_stresses(tank: SeismicTank, stations: ArrayLike) -> Fields:
     l/a, t/a, Poisson's ratio, the base, and the wall's unit weight over the liquid's.
 
     >>> tank = SeismicTank(10, 10, 0.3, 30e9, 0.2, 2400, 9810, 0.2)
-    >>> dimensionless_stresses(tank, 0)["g1"].round()
+    >>> dimensionless_stresses(tank, [0])["g1"].round()
     array([64.])
     """
     if not tank.liquid_unit_weight:

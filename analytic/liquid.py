@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analytic._inputs import require_positive
 from analytic.fields import Array
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ def housner_pressure(radius: float, depth: float, stations: ArrayLike) -> Array:
     >>> housner_pressure(10, 10, [0, 1]).round(3)
     array([8.135, 0.   ])
     """
-    _require_positive(radius=radius, depth=depth)
+    require_positive(radius=radius, depth=depth)
     at_floor = math.sqrt(3) / 2 * depth * math.tanh(math.sqrt(3) * radius / depth)
     return np.asarray(at_floor * (1 - np.asarray(stations, dtype=float) ** 2))
 
@@ -64,7 +65,7 @@ def potential_exponentials(radius: float, depth: float) -> tuple[Array, Array]:
 
     x is the station, counted from the surface for a positive rate and from the floor otherwise.
     """
-    _require_positive(radius=radius, depth=depth)
+    require_positive(radius=radius, depth=depth)
     wave_numbers, shares = _sloshing_series()
     rates = wave_numbers * depth / radius
     at_surface = -radius * shares / (1 + np.exp(-2 * rates))
@@ -81,7 +82,7 @@ def housner_masses(radius: float, depth: float) -> EquivalentMasses:
     >>> round(housner_masses(20, 20).impulsive_mass, 4)
     0.5423
     """
-    _require_positive(radius=radius, depth=depth)
+    require_positive(radius=radius, depth=depth)
     x, y = math.sqrt(3) * radius / depth, _HOUSNER_WAVE_NUMBER * depth / radius
     return EquivalentMasses(
         math.tanh(x) / x, 3 / 8, 27 / 32 * math.tanh(y) / y, 1 - math.tanh(y / 2) / y
@@ -97,7 +98,7 @@ def potential_masses(radius: float, depth: float) -> EquivalentMasses:
     >>> round(potential_masses(20, 20).impulsive_mass, 4)
     0.5478
     """
-    _require_positive(radius=radius, depth=depth)
+    require_positive(radius=radius, depth=depth)
     wave_numbers, shares = _sloshing_series()
     y = wave_numbers * depth / radius
     masses, heights = shares * np.tanh(y) / y, 1 - np.tanh(y / 2) / y
@@ -114,7 +115,7 @@ def sloshing_periods(radius: float, depth: float, count: int, gravity: float = G
     """
     from scipy.special import jnp_zeros
 
-    _require_positive(radius=radius, depth=depth, gravity=gravity)
+    require_positive(radius=radius, depth=depth, gravity=gravity)
     if not isinstance(count, int | np.integer) or count < 1:
         raise ValueError(f"count is {count!r}; give a whole number of modes, 1 or more")
     return _wave_period(jnp_zeros(1, count), radius, depth, gravity)
@@ -126,7 +127,7 @@ def housner_period(radius: float, depth: float, gravity: float = GRAVITY) -> flo
     >>> round(housner_period(10, 10), 3)
     4.801
     """
-    _require_positive(radius=radius, depth=depth, gravity=gravity)
+    require_positive(radius=radius, depth=depth, gravity=gravity)
     return float(_wave_period(np.array(_HOUSNER_WAVE_NUMBER), radius, depth, gravity))
 
 
@@ -175,9 +176,3 @@ def _sloshing_series() -> tuple[Array, Array]:
     shares = np.concatenate([counts, modes * np.tile(weights, panels)]) * 2 / (nodes**2 - 1)
     shares[-1] += 1 - shares.sum()  # the whole series sums to 1: no pressure at the surface
     return nodes, shares
-
-
-def _require_positive(**values: float) -> None:
-    for name, value in values.items():
-        if not 0 < value < math.inf:
-            raise ValueError(f"{name} is {value!r}; give a positive, finite number in SI units")

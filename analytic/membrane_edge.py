@@ -35,7 +35,7 @@ def membrane_edge(silo: Silo) -> Sway:
     """All fields, for `VALID_RANGE`. The slight bending at the free top is left out.
 
     >>> silo = Silo(1.44, 5.454, 0.15, 20.593965e9, 0.12, 2200, 0.01, 0.634)
-    >>> membrane_edge(silo).profile(0)["M_s"].round()  # the exact value is -135
+    >>> membrane_edge(silo).profile([0])["M_s"].round()  # the exact value is -135
     array([-136.])
     """
     period = natural_period(silo)

@@ -1,9 +1,17 @@
 """The cylinders that can be solved. All values are SI."""
 
 import math
-from collections.abc import Collection
 from dataclasses import dataclass
-from numbers import Real
+
+from analytic._inputs import (
+    require,
+    require_choice,
+    require_material,
+    require_not_negative,
+    require_positive,
+)
+
+_SMALLEST, _LARGEST = 1e-20, 1e20  # so that no power of an input overflows
 
 
 @dataclass(frozen=True)
@@ -18,17 +26,23 @@ class Cylinder:
     density: float
 
     def __post_init__(self) -> None:
-        self._require_positive("radius", "height", "thickness", "youngs_modulus")
-        self._require_positive("density", or_zero=True)
-        if not (isinstance(self.poisson_ratio, Real) and -1 < self.poisson_ratio <= 0.5):
-            raise ValueError(
-                f"poisson_ratio is {self.poisson_ratio!r}; give a number above -1 and up to 0.5"
-            )
-        if self.thickness >= 2 * self.radius:
-            raise ValueError(
-                f"thickness is {self.thickness!r}, which leaves no bore at radius {self.radius!r};"
-                " give less than twice the radius, in the same unit"
-            )
+        require_positive(radius=self.radius, height=self.height, thickness=self.thickness)
+        require_material(self.youngs_modulus, self.poisson_ratio)
+        require_not_negative(density=self.density)
+        require(
+            self.thickness < 2 * self.radius,
+            "thickness",
+            self.thickness,
+            "less than twice the radius",
+        )
+        for name, value in vars(self).items():
+            if name != "poisson_ratio" and not isinstance(value, str) and value > 0:
+                require(
+                    _SMALLEST <= value <= _LARGEST,
+                    name,
+                    value,
+                    f"from {_SMALLEST:g} to {_LARGEST:g} in SI units",
+                )
 
     @property
     def membrane_stiffness(self) -> float:
@@ -45,14 +59,6 @@ class Cylinder:
         """beta = (3 (1 - nu^2))^(1/4)/sqrt(a t): edge bending dies away as exp(-beta z)."""
         return math.sqrt(math.sqrt(3 * (1 - self.poisson_ratio**2)) / self.radius / self.thickness)
 
-    def _require_positive(self, *names: str, or_zero: bool = False) -> None:
-        for name in names:
-            value = getattr(self, name)
-            is_number = isinstance(value, Real) and math.isfinite(value)
-            if not (is_number and (value > 0 or (or_zero and value == 0))):
-                expected = "zero or more" if or_zero else "above zero"
-                raise ValueError(f"{name} is {value!r}; give a finite number {expected}, in SI")
-
 
 @dataclass(frozen=True)
 class Silo(Cylinder):
@@ -63,8 +69,8 @@ class Silo(Cylinder):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._require_positive("density", "ground_period")
-        self._require_positive("ground_amplitude", or_zero=True)
+        require_positive(density=self.density, ground_period=self.ground_period)
+        require_not_negative(ground_amplitude=self.ground_amplitude)
 
     @property
     def angular_frequency(self) -> float:
@@ -88,12 +94,8 @@ class SeismicTank(Cylinder):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._require_positive("liquid_unit_weight", "seismic_coefficient", or_zero=True)
+        require_not_negative(
+            liquid_unit_weight=self.liquid_unit_weight, seismic_coefficient=self.seismic_coefficient
+        )
         require_choice("base", self.base, ("fixed", "hinged", "sliding"))
         require_choice("pressure_model", self.pressure_model, ("housner", "potential"))
-
-
-def require_choice(name: str, value: str, choices: Collection[str]) -> None:
-    """Refuse a word that is not among the choices."""
-    if value not in choices:
-        raise ValueError(f"{name} is {value!r}; choose one of {', '.join(choices)}")

@@ -19,7 +19,7 @@ def exact(case: Silo | SeismicTank) -> Sway:
     """The Sanders-Koiter solution. A silo's first natural period is computed when it is read.
 
     >>> silo = Silo(1.44, 5.454, 0.15, 20.593965e9, 0.12, 2200, 0.01, 0.634)
-    >>> exact(silo).profile(0)["M_s"].round(2)
+    >>> exact(silo).profile([0])["M_s"].round(2)
     array([-135.36])
     """
     profile = earthquake_response(case, sanders(case, 1))

@@ -6,11 +6,15 @@ from itertools import zip_longest
 
 import numpy as np
 
-from analytic.cylinder.cases import Cylinder, require_choice
+from analytic._inputs import require_choice, require_not_negative
+from analytic.cylinder.cases import Cylinder
 from analytic.cylinder.roots import BoundaryProblem, Forcing
 from analytic.cylinder.sway import profile_of, refuse_resonance
 from analytic.cylinder.theory import EDGE_MOTIONS, HELD, Theory, inertia_of, on_state, sanders
+from analytic.errors import NotCovered
 from analytic.fields import Array, Fields, Profile
+
+_LONGEST = 300  # radii; rounding grows as the fourth power of the length
 
 
 def harmonic_response(
@@ -33,12 +37,11 @@ def harmonic_response(
     A free-standing pipe under internal pressure carries it as hoop force p a:
 
     >>> pipe = Cylinder(2, 10, 0.01, 200e9, 0.3, 7800)
-    >>> harmonic_response(pipe, 0, radial=[1000], base="sliding")(0.5)["N_theta"].round(6)
+    >>> harmonic_response(pipe, 0, radial=[1000], base="sliding")([0.5])["N_theta"].round(6)
     array([2000.])
     """
     require_supported(harmonic, base, top)
-    if not 0 <= frequency < math.inf:
-        raise ValueError(f"frequency is {frequency!r}; give a finite number of hertz, 0 or more")
+    require_not_negative(frequency=frequency)
     load = np.array(list(zip_longest(axial, tangential, radial, fillvalue=0)), dtype=float)
     if not (load.size and np.isfinite(load).all()):
         raise ValueError("a load is empty or not finite; give its polynomial's coefficients in Pa")
@@ -82,6 +85,11 @@ def boundary_problem(
     wall: Cylinder, theory: Theory, inertia: float, base: str, top: str
 ) -> BoundaryProblem:
     """The unloaded wall, with the station as coordinate."""
+    if wall.height > _LONGEST * wall.radius:
+        raise NotCovered(
+            f"height/radius is {wall.height / wall.radius:.4g}, and above {_LONGEST} rounding"
+            " spoils the shell's roots; so slender a tube is a beam"
+        )
     matrix = theory.system(inertia) * wall.height / wall.radius
     return BoundaryProblem(matrix, theory.conditions(base), theory.conditions(top))
 
@@ -90,8 +98,8 @@ def require_supported(harmonic: int, base: str, top: str) -> None:
     """Refuse a bad harmonic or edge, and a cylinder that can move as a rigid body."""
     if not isinstance(harmonic, int | np.integer) or harmonic < 0:
         raise ValueError(f"harmonic is {harmonic!r}; give a whole number, 0 or more")
-    require_choice("base", base, HELD)
-    require_choice("top", top, HELD)
+    require_choice("base", base, list(HELD))
+    require_choice("top", top, list(HELD))
     held_axially = HELD[base][0] or HELD[top][0]
     if not (held_axially or harmonic > 1 or (harmonic == 1 and base == top == "diaphragm")):
         raise ValueError(

@@ -56,15 +56,17 @@ class BoundaryProblem:
     """y' = matrix y + f, with `at_start @ y(0) = 0` and `at_end @ y(1) = 0`."""
 
     def __init__(self, matrix: Array, at_start: Array, at_end: Array) -> None:
-        from scipy.linalg import matrix_balance, schur
+        from scipy.linalg import lapack, schur
 
-        self._matrix, (self._scale, _) = matrix_balance(matrix, permute=False, separate=True)
+        self._matrix, _, _, self._scale, _ = lapack.dgebal(matrix, scale=1)
         self._at_start, self._at_end = at_start * self._scale, at_end * self._scale
 
         roots, vectors = np.linalg.eig(self._matrix)
         clearance = np.abs(np.abs(roots) - _CLUSTER_RADII[:, None]).min(axis=1)
         radius = _CLUSTER_RADII[clearance.argmax()]
         form, subspace, small = schur(self._matrix, sort=lambda re, im: np.hypot(re, im) < radius)
+        if small == len(matrix):  # nothing to separate, and a rotation would mix the scales
+            form, subspace = self._matrix, np.eye(small)
         large = np.argsort(np.abs(roots))[small:]
 
         self._roots: Complex = roots[large].astype(complex)

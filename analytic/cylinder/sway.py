@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from analytic._inputs import as_profile
 from analytic.cylinder.cases import Cylinder
 from analytic.errors import NotCovered
 from analytic.fields import Array, Fields, Profile, face_stresses, von_mises
@@ -51,23 +51,18 @@ class Totals(Mapping[str, float]):
 
 
 def profile_of(wall: Cylinder, resultants: Callable[[Array], Fields]) -> Profile:
-    """Wrap a function of a row of stations: check the stations, and add the stresses."""
+    """Turn the resultants at a row of stations into a profile that has the stresses too."""
 
-    def profile(stations: ArrayLike) -> Fields:
-        points = np.atleast_1d(np.asarray(stations, dtype=float))
-        outside = points[~((points >= 0) & (points <= 1))]
-        if outside.size:
-            raise ValueError(f"station is {outside[0]}; give fractions of the height, from 0 to 1")
-        fields = resultants(points.ravel())
-        fields |= _stresses(fields, wall.thickness)
-        return {name: values.reshape(points.shape) for name, values in fields.items()}
+    def with_stresses(stations: Array) -> Fields:
+        fields = resultants(stations)
+        return fields | _stresses(fields, wall.thickness)
 
-    return profile
+    return as_profile(with_stresses)
 
 
 def base_reactions(wall: Cylinder, profile: Profile) -> dict[str, float]:
     """Base shear and overturning moment: the resultants at the base, summed round the circle."""
-    base = {name: float(values[0]) for name, values in profile(0).items()}
+    base = {name: float(value) for name, value in profile(0).items()}
     radius = wall.radius
     # Sanders' symmetric N_stheta falls short of the force on the cut by M_stheta/(2a).
     shear = base["Q_s"] - base["N_stheta"] - base.get("M_stheta", 0) / (2 * radius)

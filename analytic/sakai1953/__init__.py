@@ -4,7 +4,7 @@
 bending. `equations` solves the paper's own differential equations exactly.
 """
 
-from analytic.sakai1953.beams import beam, beam_static
+from analytic.sakai1953.beams import beam, beam_static, printed_beam_totals
 from analytic.sakai1953.general_solution import base_slope, general, period
 from analytic.sakai1953.love_equations import equations
 from analytic.sakai1953.practical_formulae import (
@@ -26,6 +26,7 @@ __all__ = [
     "general",
     "period",
     "practical",
+    "printed_beam_totals",
     "radial_shear_chart",
     "range_warnings",
     "tangential_shear_chart",

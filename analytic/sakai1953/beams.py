@@ -23,7 +23,7 @@ def beam_static(silo: Silo) -> Sway:
     The scan has g for q in (43).
 
     >>> tower = Silo(7.345, 18, 0.45, 20.593965e9, 0.12, 2400, 0.01, 0.3)
-    >>> (100 * beam_static(tower).profile(1)["u_r"]).round(4)  # cm
+    >>> (100 * beam_static(tower).profile([1])["u_r"]).round(4)  # cm
     array([0.0527])
     """
     flexibility = _shear_flexibility(silo)
@@ -39,8 +39,8 @@ def beam_static(silo: Silo) -> Sway:
 def beam(silo: Silo) -> Sway:
     """The vibrating beam, (50) with (53) and (54), without rotary inertia.
 
-    It is solved relative to the ground. That is the solution (51) with the constants (55), in a
-    form that keeps its digits at long periods.
+    It meets all four conditions (54), which the printed constants (55) do not: see
+    `printed_beam_totals`.
 
     >>> tower = Silo(7.345, 18, 0.45, 20.593965e9, 0.12, 2400, 0.01, 0.3)
     >>> round(beam(tower).totals["period"], 4)  # the paper prints 0.0630
@@ -50,7 +50,49 @@ def beam(silo: Silo) -> Sway:
     states = _problem(silo, inertia).solve(Forcing(np.array([[0.0, 0, 0, -1]])))
     deflection = np.abs(states(np.linspace(0, 1, 8))[:, 0]).max()
     refuse_resonance(silo.ground_period, inertia * deflection, 1)
-    return _sway(silo, states, period=lambda: _period(silo))
+    return _sway(
+        silo, states, period=lambda: _period(silo, lambda z: _problem(silo, z).determinant())
+    )
+
+
+def printed_beam_totals(silo: Silo) -> dict[str, float]:
+    """Base shear, overturning moment and period from the constants (55) as printed.
+
+    They have lambda^2 where the condition of no shear at the top gives lambda. Their determinant
+    is lost in the scan; the one that this slip implies has the printed value, -3.6885.
+
+    >>> tower = Silo(7.345, 18, 0.45, 20.593965e9, 0.12, 2400, 0.01, 0.3)
+    >>> round(printed_beam_totals(tower)["period"], 3)
+    0.063
+    """
+    flexibility, inertia = _shear_flexibility(silo), _inertia(silo)
+
+    def solve(z: float) -> tuple[float, float, float]:
+        """The determinant, and the base's shear and moment times it; all over cosh(alpha l)."""
+        x = flexibility * z
+        beta = math.sqrt((math.sqrt(x**2 + 4 * z) + x) / 2)
+        alpha = math.sqrt(z) / beta
+        ratio, sin, cos, tanh = alpha / beta, math.sin(beta), math.cos(beta), math.tanh(alpha)
+        sech = math.exp(-alpha) * (1 + tanh)
+        delta = (
+            (1 / ratio - ratio**2) * tanh * sin - (ratio**2 + 1 / ratio) * cos - (1 + ratio) * sech
+        )
+        c1, c2 = ratio**2 * (tanh * cos + sin), -(ratio**2) * (tanh * sin + cos + sech / ratio)
+        shear = -c1 * alpha * (beta**2 + (beta / ratio) ** 2)
+        return delta, shear / z, (beta**2 * c2 - alpha**2 * (delta - c2)) / z
+
+    delta, shear, moment = solve(inertia)
+    refuse_resonance(silo.ground_period, 1, abs(delta))
+    force = _static_force(silo) / delta
+    return {
+        "base_shear": force * shear,
+        "overturning_moment": force * silo.height * moment,
+        "period": _period(silo, lambda z: solve(z)[0]),
+    }
+
+
+def _static_force(silo: Silo) -> float:
+    return 2 * math.pi * silo.radius * silo.height * silo.inertia_load
 
 
 def _shear_flexibility(silo: Silo) -> float:
@@ -70,19 +112,19 @@ def _problem(silo: Silo, inertia: float) -> BoundaryProblem:
     return BoundaryProblem(np.array(matrix), np.eye(4)[:2], np.eye(4)[2:])
 
 
-def _period(silo: Silo) -> float:
-    """The period equation (56), which is lost in the scan: the determinant of (54) vanishes."""
+def _period(silo: Silo, determinant: Callable[[float], float]) -> float:
+    """From the first Z l^4 at which the determinant vanishes; the scan has lost this equation."""
     from scipy.optimize import brentq
 
-    # Dunkerley's sum is a lower bound, and a close one.
-    lowest = 1 / (1 / 12.4 + 4 * _shear_flexibility(silo) / math.pi**2)
-    root = brentq(lambda z: _problem(silo, z).determinant(), lowest * 0.99, 2 * lowest, xtol=1e-30)
+    # Dunkerley's sum is close to the first root, and the second is at least nine times as large.
+    estimate = 1 / (1 / 12.4 + 4 * _shear_flexibility(silo) / math.pi**2)
+    root = brentq(determinant, estimate / 100, 2 * estimate, xtol=1e-300)
     return silo.ground_period * math.sqrt(_inertia(silo) / root)
 
 
 def _sway(silo: Silo, states: Callable[[Array], Array], **period: Callable[[], float]) -> Sway:
     a, height = silo.radius, silo.height
-    force = 2 * math.pi * a * height * silo.inertia_load
+    force = _static_force(silo)
     turn = force * height**2 / (silo.youngs_modulus * math.pi * a**3 * silo.thickness)
 
     def resultants(stations: Array) -> Fields:

@@ -21,7 +21,7 @@ def general(silo: Silo) -> Sway:
     """Displacements (18) and resultants (28)-(31), meant for thin walls far below resonance.
 
     >>> tower = Silo(7.345, 18, 0.45, 20.593965e9, 0.12, 2400, 0.01, 0.3)
-    >>> (general(tower).profile(0)["M_s"] / 9.80665).round(-1)  # kgf cm/cm, as in table 1
+    >>> (general(tower).profile([0])["M_s"] / 9.80665).round(-1)  # kgf cm/cm, as in table 1
     array([-3490.])
     """
     terms = _terms(silo)
@@ -38,7 +38,7 @@ def base_slope(silo: Silo) -> float:
     >>> f"{base_slope(tower):.2e}"
     '-1.16e-04'
     """
-    return float(general(silo).profile(0)["rotation"][0])
+    return float(general(silo).profile(0)["rotation"])
 
 
 def period(wall: Cylinder) -> float:

@@ -12,7 +12,7 @@ def equations(silo: Silo) -> Sway:
     """Equations (9) under conditions (19) and (20'), solved with nothing dropped.
 
     >>> tower = Silo(7.345, 18, 0.45, 20.593965e9, 0.12, 2400, 0.01, 0.3)
-    >>> (equations(tower).profile(0)["M_s"] / 9.80665).round()  # kgf cm/cm; the paper has 3489
+    >>> (equations(tower).profile([0])["M_s"] / 9.80665).round()  # kgf cm/cm; the paper has 3489
     array([-1727.])
     """
     profile = earthquake_response(silo, love(silo))

@@ -24,7 +24,7 @@ def practical(silo: Silo) -> Sway:
     The scan's minus in alpha is spurious, and its L of (33)-(34) is d sqrt(2 alpha) + L'.
 
     >>> tower = Silo(7.345, 18, 0.45, 20.593965e9, 0.12, 2400, 0.01, 0.3)
-    >>> (practical(tower).profile(0)["M_s"] / 9.80665).round(-1)  # kgf cm/cm, as in table 2
+    >>> (practical(tower).profile([0])["M_s"] / 9.80665).round(-1)  # kgf cm/cm, as in table 2
     array([-3480.])
     """
     t, diameter, nu = silo.thickness, 2 * silo.radius, silo.poisson_ratio
