@@ -3,11 +3,13 @@
 from fem.errors import ModelError, Unsupported
 from fem.loads.body import Acceleration, Temperature
 from fem.loads.concentrated import PointForce, RingLoad
+from fem.loads.seismic import Impulsive
 from fem.loads.surface import Liquid, Pressure, PressureTable, Weight
 from fem.loads.waves import Around, Wave
 from fem.model import Ring, Shell
 from fem.parts import FIXED, HINGED, AddedMass, Material, Segment, Stiffener, Support
 from fem.results import Deformation, Estimate, Mode, Response, Sample
+from fem.solvers import solve
 from meshes.curves import Arc, Line
 from meshes.smooth import Spline
 
@@ -20,6 +22,7 @@ __all__ = [
     "Around",
     "Deformation",
     "Estimate",
+    "Impulsive",
     "Line",
     "Liquid",
     "Material",
@@ -41,4 +44,5 @@ __all__ = [
     "Unsupported",
     "Wave",
     "Weight",
+    "solve",
 ]

@@ -12,7 +12,9 @@ from fem.errors import ModelError
 from meshes.curves import Array
 
 # Quantities that go with sin(n theta) when the others go with cos(n theta).
-ODD_QUANTITIES = frozenset({"u_theta", "N_stheta", "M_stheta"})
+ODD_QUANTITIES = frozenset(
+    {"u_theta", "N_stheta", "M_stheta", "sigma_stheta_outer", "sigma_stheta_inner"}
+)
 
 
 class Wave(NamedTuple):

@@ -9,6 +9,7 @@ import numpy as np
 
 from fem.errors import Unsupported
 from fem.joints import Place
+from fem.loads.concentrated import RingLoad
 from fem.loads.loading import Load
 from fem.loads.surface import Pressure
 from fem.model import Model, Ring, Shell
@@ -23,13 +24,17 @@ _FACES = np.array([-0.5, 0.5])
 
 @dataclass(frozen=True)
 class Cut:
-    """A section through the wall at a joint. ``springs`` are per radian, ordered as ``FIXED``."""
+    """A section through the wall at a joint. ``springs`` are per radian, ordered as ``FIXED``.
+
+    It ``bears`` if a support or a ring load acts on it, off the axis.
+    """
 
     at: Point
     places: tuple[Place, ...]
     on_axis: bool = False
     fix: frozenset[Freedom] = frozenset()
     springs: Array = field(default_factory=lambda: np.zeros(4))
+    bears: bool = False
 
     @property
     def is_clamped(self) -> bool:
@@ -107,6 +112,7 @@ def _ring(ring: Ring) -> Body:
 def _shell(shell: Shell) -> Body:
     if shell.stiffeners:
         raise Unsupported("a stiffener has no cross-section for the solid model to mesh")
+    loaded = {shell.joints.index(load.at) for load in shell.loads if isinstance(load, RingLoad)}
     cuts = []
     for index, joint in enumerate(shell.joints.all):
         here = [support for support in shell.supports if shell.joints.index(support.at) == index]
@@ -114,7 +120,8 @@ def _shell(shell: Shell) -> Body:
         springs = np.array([sum(x.springs.get(freedom, 0) for x in here) for freedom in FIXED])
         if joint.on_axis and springs.any():
             raise Unsupported("a spring on the axis holds one point, which a solid cannot bear")
-        cuts.append(Cut(joint.at, joint.places, joint.on_axis, fix, springs * joint.at[0]))
+        bears = (bool(here) or index in loaded) and not joint.on_axis
+        cuts.append(Cut(joint.at, joint.places, joint.on_axis, fix, springs * joint.at[0], bears))
     materials = [shell.material_of(segment) for segment in shell.segments]
     return Body(shell.segments, materials, cuts, shell.loads)
 
@@ -124,9 +131,8 @@ def _check_joint(body: Body, cut: Cut) -> None:
     sides = sum(1 if place.station in (0, 1) else 2 for place in cut.places)
     if sides > 2 - cut.on_axis:
         raise Unsupported(f"the meridian branches at {where}; the solid model needs a single line")
-    held = (cut.fix or cut.springs.any()) and not cut.on_axis
-    if (held or sides > 1) and not all(map(body.thickness, cut.places)):
-        raise Unsupported(f"the wall has no thickness at {where}, where it is held or joined")
+    if (cut.bears or sides > 1) and not all(map(body.thickness, cut.places)):
+        raise Unsupported(f"the wall has no thickness at {where}, where it is held, loaded or joined")
     if len(cut.places) == 2:
         leaving = []
         for segment, station in cut.places:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import block_diag
 
 from fem.parts import FIXED
 from fem.solid.body import Cut
@@ -58,13 +57,12 @@ class Junction:
         rest = frame(other.dr, other.dz, other.normal_r, other.normal_z).T * [forward, 1, outward]
         if self.cut and self.cut.on_axis:
             mean = rest = _AXIS_FRAME if self._harmonic == 1 else mean
-        frames = [mean[kept][:, kept]] + [rest[kept][:, kept]] * (self._patch.depth.count - 1)
-        turn: Array = block_diag(*frames)
-        if end == self.owner:
-            return turn
-        scale = float(outward * other.thickness / own.thickness)
-        layers = end.patch.depth.restrict(self._patch.depth, scale)
-        return np.asarray(np.kron(layers, np.eye(len(kept))) @ turn)
+        layers = np.eye(self._patch.depth.count)
+        frames = np.array([mean] + [rest] * (len(layers) - 1))[:, kept][..., kept]
+        if end != self.owner:
+            scale = float(outward * other.thickness / own.thickness)
+            layers = end.patch.depth.restrict(self._patch.depth, scale)
+        return np.asarray(np.einsum("ab,bcd->acbd", layers, frames).reshape(-1, self.width))
 
     def freedoms(self) -> Array:
         """Turns the unknowns into the shell's u_r, u_theta, u_z and rotation, off the axis."""

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.linalg import lu_factor, lu_solve
+from scipy.linalg.lapack import dgetrf, dgetrs
 from scipy.sparse.linalg import splu
 from skfem import condense
 
@@ -21,13 +21,13 @@ class _Interiors:
         self._scale = np.abs(np.diagonal(inner, axis1=1, axis2=2))[..., None] ** -0.5
         inner *= self._scale
         inner *= self._scale.mT
-        self._factors = [lu_factor(matrix.T, check_finite=False) for matrix in inner]
+        self._factors = [dgetrf(matrix.T)[:2] for matrix in inner]
         self.coupling = self.solve(matrices[:, ends:, :ends])
         self.condensed = matrices[:, :ends, :ends] - matrices[:, :ends, ends:] @ self.coupling
 
     def solve(self, forces: Array) -> Array:
         pairs = zip(self._factors, self._scale * forces, strict=True)
-        return self._scale * np.array([lu_solve(*pair, check_finite=False) for pair in pairs])
+        return self._scale * np.array([dgetrs(*factors, force)[0] for factors, force in pairs])
 
 
 class Solver:

@@ -32,6 +32,10 @@ class Piece:
     breaks: tuple[float, ...]
     ends: tuple[int, int]
 
+    @property
+    def is_layered(self) -> bool:
+        return self.breaks != _ONE_LAYER
+
     def split(self, marked: NDArray[np.bool_]) -> "Piece":
         return replace(self, nodes=_bisect(self.nodes, marked))
 
@@ -75,7 +79,7 @@ def _span(
         layers.append(_layers(body, body.cuts[cut], place))
         first = _first_size(body, body.cuts[cut], place, layers[-1] != _ONE_LAYER)
         offsets = _offsets(wall, station, first, (end - start) / 2, body.plane)
-        nodes = _insert(nodes, station + sign * offsets, np.diff(offsets, prepend=0) / 3)
+        nodes = _insert(nodes, station + sign * offsets, np.minimum(offsets / 4, (end - start) / 12))
         zones.append(station + sign * _CORNER_ZONE * body.thickness(place) / wall.curve.length)
     nodes = _follow_shape(wall, nodes)
 
@@ -101,7 +105,7 @@ def _layers(body: Body, cut: Cut, place: Place) -> tuple[float, ...]:
     is_step = min(thicknesses) < 0.99 * max(thicknesses)
     materials = {body.materials[other.segment] for other in cut.places}
     is_apex = cut.on_axis and abs(body.segments[place.segment].section(place.station).dz) > 0.02
-    if not (cut.is_clamped or is_step or is_apex or len(materials) > 1):
+    if not (cut.bears or is_step or is_apex or len(materials) > 1):
         return _ONE_LAYER
     corner = min(thicknesses) / thickness / 2 if is_step else 0.5
     depths = {0.5, corner, *(corner * (1 - 2 * layer) for layer in _CORNER_LAYERS)}
@@ -116,7 +120,7 @@ def _first_size(body: Body, cut: Cut, place: Place, singular: bool) -> float:
         return thickness * _FIRST_AT_CORNER
     if body.plane or cut.on_axis or not thickness:
         return length / (16 if thickness else 64)
-    return thickness * (2 if len(cut.places) == 2 and not cut.fix else 0.5)
+    return thickness * (2 if len(cut.places) == 2 else 0.5)
 
 
 def _offsets(wall: Wall, station: float, first: float, limit: float, plane: bool) -> Array:
@@ -126,10 +130,11 @@ def _offsets(wall: Wall, station: float, first: float, limit: float, plane: bool
     if not plane and at.thickness * at.r > 1e-12 * length**2:
         bending = float(np.sqrt(at.thickness * at.r / max(abs(at.normal_r), 1e-9)))
     offsets, offset = [], first
-    while offset < 0.8 * limit * length:
+    while offset < limit * length:
         offsets.append(offset)
-        offset += min(3 * offset, 1.5 * bending + 0.5 * offset * max(1, offset / (8 * bending)))
-    return np.array(offsets) / length
+        growth = 3 if offset < at.thickness else 1.5
+        offset += min(growth * offset, bending + 0.4 * offset * max(1, offset / (6 * bending)))
+    return np.array([*offsets, limit * length]) / length
 
 
 def _insert(nodes: Array, new: Array, clearances: Array) -> Array:

@@ -42,7 +42,7 @@ class Patch:
         self.material = body.materials[piece.segment]
         self.moduli = elasticity(self.material, body.plane)
         self.line = line = LineSpace(piece.nodes, orders.along)
-        order = orders.through if len(piece.breaks) == 2 else orders.layered
+        order = orders.layered if piece.is_layered else orders.through
         self.depth = depth = depth_space(piece.breaks, order)
         self.components = list(problem.components)
         self.width = depth.count * len(self.components)

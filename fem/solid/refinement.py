@@ -16,9 +16,12 @@ from fem.solid.system import System
 from meshes.curves import Array
 
 FINE, COARSE = Orders(8, 6, 6), Orders(6, 4, 4)
-TOLERANCE = 1e-4
+TOLERANCE = 5e-4
 MOST_ELEMENTS = 600
 _PASSES = 6
+# At a singular corner the error falls so slowly with the order that it can exceed the difference.
+_MARGIN = 3
+_ROUND_OFF = 1e-6
 _PLACES = (1 - np.cos(np.linspace(0, np.pi, 11))) / 2
 
 
@@ -68,8 +71,8 @@ def refine(
     while True:
         system = System(problem, mesh, FINE)
         fine, coarse = solve(system), solve(System(problem, mesh, COARSE))
-        errors = list(map(_difference, fine, coarse))
         scales = [_scales(solution, problem.body.size) for solution in fine]
+        errors = [_difference(*x) + _ROUND_OFF * scale for *x, scale in zip(fine, coarse, scales, strict=True)]
         size = count_elements(mesh), FINE.along, int((~system.held).sum())
         worst = (float((error / scale).max()) for error, scale in zip(errors, scales, strict=True))
         history.append([Refinement(*size, error) for error in worst])
@@ -86,7 +89,9 @@ def _difference(fine: Solution, coarse: Solution) -> Array:
     values, others = fine.values(), coarse.values()
     # A mode's sign is arbitrary.
     sign = np.copysign(1, np.vdot(values[..., :3], others[..., :3]))
-    return np.asarray(np.abs(values - sign * others).max(1))
+    pieces = (state.patch.piece for state in fine.states)
+    margins = [_MARGIN if piece.is_layered else 1 for piece in pieces for _ in piece.nodes[1:]]
+    return np.asarray(np.abs(values - sign * others).max(1) * np.array(margins)[:, None])
 
 
 def _scales(solution: Solution, size: float) -> Array:
@@ -106,5 +111,5 @@ def _unresolved(solution: Solution, errors: Array, scales: Array) -> Array:
     slenderness = np.concatenate(
         [p.line.sizes * p.wall.curve.length / p.middle.thickness.mean(1) for p in patches]
     )
-    wanting = (np.minimum(errors, 10 * tails) / scales).max(1) > TOLERANCE
+    wanting = (np.minimum(errors, 3 * tails) / scales).max(1) > TOLERANCE
     return np.asarray(wanting & (slenderness > 2))

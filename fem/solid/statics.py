@@ -23,7 +23,7 @@ from fem.solid.recovery import State, recover
 from fem.solid.refinement import Solution, refine, require_affordable
 from fem.solid.rigid import Floating, free_motions, rigid_motions
 from fem.solid.system import System
-from meshes.curves import Array
+from meshes.curves import Array, show_point
 
 _RESULTANTS = {
     0: (("vertical force", "N"), ("torque", "N m")),
@@ -111,7 +111,16 @@ def _respond(forces: Forces, frequency_squared: float, system: System) -> list[_
     applied = applied + system.inertia(acceleration)
     ground = system.ground_forces(unknowns)
     reactions = np.where(system.held, system.elastic_forces(unknowns) - thermal - applied, -ground)
-    gross = np.abs(motions) @ (np.abs(applied) + np.abs(reactions) + np.abs(thermal))
+    # Forces across a motion count a little, or noise would be measured against noise.
+    levers = np.abs(motions) + 1e-3 * np.abs(motions).max(1, keepdims=True)
+    gross = levers @ (np.abs(applied) + np.abs(reactions)) + 1e-3 * levers @ np.abs(thermal)
+    for index, cut in enumerate(forces.body.cuts):
+        own = system.at_junction[index]
+        if cut.on_axis and (np.abs(motions[:, own] @ reactions[own]) > 1e-4 * gross).any():
+            raise Unsupported(
+                f"the support at {show_point(cut.at)} carries load on a single point, which a "
+                "solid cannot bear"
+            )
     series = list(map(recover, states))
     return [_Loaded(states, series, motions @ applied, motions @ reactions, gross)]
 

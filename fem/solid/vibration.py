@@ -22,6 +22,7 @@ from fem.solid.system import System
 from meshes.curves import Array
 
 _MOST_MODES = 30
+_POLE_MOVES = {0: {"u_z"}, 1: {"u_r", "u_theta", "rotation"}}
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ def modes(model: Shell, harmonic: int, count: int = 1) -> tuple[Mode, ...]:
     body = describe(model)
     if not any(material.density for material in body.materials):
         raise ModelError("the shell has no mass, and so no modes; give a density")
+    if any(cut.on_axis and cut.fix & _POLE_MOVES.get(harmonic, set()) for cut in body.cuts):
+        raise Unsupported("a support on the axis holds a single point, which a solid cannot bear")
     problem = Problem(body, harmonic, (0, 1, 2))
     mesh = first_mesh(body, [() for _ in body.segments])
     require_affordable([mesh])
