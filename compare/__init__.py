@@ -18,8 +18,21 @@ if TYPE_CHECKING:
     from compare.ladder.result import Result
     from compare.ladder.rows import Value
     from compare.ladder.solving import run
+    from compare.suites.outcome import SuiteResult
+    from compare.suites.running import suite
 
-__all__ = ["Case", "Discrepancy", "InputError", "Result", "Value", "examples", "load", "run"]
+__all__ = [
+    "Case",
+    "Discrepancy",
+    "InputError",
+    "Result",
+    "SuiteResult",
+    "Value",
+    "examples",
+    "load",
+    "run",
+    "suite",
+]
 
 # Imported on first use, so that the command's help does not wait for NumPy.
 _MODULES = {
@@ -31,6 +44,8 @@ _MODULES = {
     "examples": "case.examples",
     "load": "case.loading",
     "run": "ladder.solving",
+    "suite": "suites.running",
+    "SuiteResult": "suites.outcome",
 }
 
 

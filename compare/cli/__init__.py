@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from compare.cli import examples, run
+from compare.cli import examples, run, suite
 from compare.cli.common import complain
 from compare.errors import InputError
 
@@ -22,6 +22,7 @@ app = typer.Typer(
 )
 app.command("run")(run.command)
 app.command("examples")(examples.command)
+app.command("suite")(suite.command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -35,6 +35,21 @@ class Value(NamedTuple):
     def to_dict(self) -> dict[str, object]:
         return {key: item for key, item in self._asdict().items() if item is not None}
 
+    @property
+    def label(self) -> str:
+        """Which number this is, in words.
+
+        >>> Value("shell", "M_s", "wall", 0.5).label
+        'shell M_s (segment wall, station 0.5)'
+        """
+        keys = "segment", "station", "harmonic", "phase", "angle", "mode"
+        place = ", ".join(
+            f"{key} {item:g}" if isinstance(item, float) else f"{key} {item}"
+            for key, item in self.to_dict().items()
+            if key in keys
+        )
+        return f"{self.method} {self.quantity}" + (f" ({place})" if place else "")
+
 
 def phase_of(wave: fem.Wave) -> str | None:
     return "sin" if wave.sine else None

@@ -1,10 +1,11 @@
 """Solve a case by every method that applies."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from types import MappingProxyType
 
 import fem
 from analytic.errors import NotCovered
+from compare.case.base import Case
 from compare.case.loading import CaseSource, load
 from compare.case.plausibility import doubt_input
 from compare.errors import InputError
@@ -22,10 +23,14 @@ def run(source: CaseSource, /, methods: Iterable[str] | None = None, **changes: 
     """
     if methods is not None:
         changes["methods"] = methods if isinstance(methods, str) else list(methods)
-    case = load(source, **changes)
+    return solve_by(load(source, **changes))
+
+
+def solve_by(case: Case, only: Container[str] | None = None) -> Result:
+    """Solve by the case's methods, or by those of them that are in ``only``."""
     solutions, skipped = {}, {}
     for method in case.ladder():
-        if case.methods is not None and method.name not in case.methods:
+        if any(names is not None and method.name not in names for names in (case.methods, only)):
             continue
         try:
             solutions[method.name] = method.solve()

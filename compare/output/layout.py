@@ -2,7 +2,7 @@
 
 import io
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from rich.console import Console
 from rich.table import Table
@@ -21,6 +21,11 @@ def paragraph(text: str, indent: str = "", hanging: str | None = None) -> str:
         break_on_hyphens=False,
     )
     return wrapped.replace("\0", " ")
+
+
+def listed(title: str, lines: Iterable[str]) -> str:
+    items = [paragraph(line, "  ", "    ") for line in lines]
+    return "\n".join([title, *items]) if items else ""
 
 
 def grid(headings: Sequence[str], rows: Sequence[Sequence[str]], labels: int = 1) -> str:

@@ -1,11 +1,11 @@
 """The summary that ``run`` prints: the conclusion first, then what supports it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from compare.case.base import Case
 from compare.ladder.result import Result
 from compare.output import tables
-from compare.output.layout import grid, paragraph
+from compare.output.layout import grid, listed, paragraph
 from compare.units.display import Units
 
 _LEGEND = (
@@ -27,8 +27,8 @@ def summary(result: Result, units: Units, everything: bool) -> str:
         *map(_table, tables.station_table(result, units)),
         *map(_table, tables.totals_table(result, units)),
         *map(_table, tables.modes_table(result, units)),
-        _listed("Checks", tables.evidence(result)),
-        _listed("Skipped", (f"{method}: {reason}" for method, reason in result.skipped.items())),
+        listed("Checks", tables.evidence(result)),
+        listed("Skipped", (f"{method}: {reason}" for method, reason in result.skipped.items())),
     ]
     return "\n\n".join(block for block in blocks if block)
 
@@ -50,8 +50,3 @@ def scalar_inputs(case: Case, units: Units) -> Iterator[tuple[str, str]]:
 def _table(table: tables.TextTable) -> str:
     title = paragraph(f"{table.title}. {table.note}" if table.note else table.title, "", "  ")
     return f"{title}\n{grid(table.headings, table.rows, table.labels)}"
-
-
-def _listed(title: str, lines: Iterable[str]) -> str:
-    items = [paragraph(line, "  ", "    ") for line in lines]
-    return "\n".join([title, *items]) if items else ""

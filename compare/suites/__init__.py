@@ -1,0 +1,1 @@
+"""The benchmark suite: expected values, regression pins, and other people's solvers."""
