@@ -92,6 +92,18 @@ def dimensionless_stresses(tank: SeismicTank, stations: ArrayLike) -> Fields:
     }
 
 
+def peak_stresses(tank: SeismicTank) -> dict[str, float]:
+    """The value of greatest magnitude of each of `dimensionless_stresses`.
+
+    >>> tank = SeismicTank(10, 10, 0.3, 30e9, 0.2, 2400, 9810, 0.2)
+    >>> {name: round(value, 1) for name, value in peak_stresses(tank).items()}
+    {'g1': 64.1, 't1': -9.0, 'n1': -4.5, 's1': 18.4}
+    """
+    layer = np.linspace(0, min(1, 3 / (tank.decay_rate * tank.height)), 301)
+    stresses = dimensionless_stresses(tank, np.r_[layer, np.linspace(0, 1, 51)])
+    return {name: float(values[np.abs(values).argmax()]) for name, values in stresses.items()}
+
+
 def range_warnings(tank: SeismicTank) -> list[str]:
     """Which assumptions of the closed form, or of its pressure, this tank breaks."""
     thinness, decay = tank.radius / tank.thickness, tank.decay_rate * tank.height

@@ -48,6 +48,10 @@ TOTALS = {
     "convective_mass": Quantity(dim.MASS, "convective mass"),
     "convective_height": Quantity(dim.LENGTH, "height of the convective mass"),
     "sloshing_period": Quantity(dim.TIME, "sloshing period"),
+    "g1": Quantity(dim.RATIO, "peak of Iijima's dimensionless bending stress"),
+    "t1": Quantity(dim.RATIO, "peak of Iijima's dimensionless axial stress"),
+    "n1": Quantity(dim.RATIO, "peak of Iijima's dimensionless radial shear stress"),
+    "s1": Quantity(dim.RATIO, "peak of Iijima's dimensionless tangential shear stress"),
 }
 """Quantities of the whole structure."""
 

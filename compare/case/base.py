@@ -84,6 +84,10 @@ class Case(CaseTable):
         """Angles at which the harmonics are reported summed."""
         return ()
 
+    def remarks(self) -> tuple[str, ...]:
+        """Sentences for the conclusion, on an assumption that every method shares."""
+        return ()
+
     def check(self) -> None:
         """Refuse keys that are each valid but do not fit together."""
 

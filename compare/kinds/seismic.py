@@ -1,15 +1,18 @@
 """A full tank under a static seismic coefficient (Iijima): the earthquake part alone."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated, ClassVar, Literal
 
 import fem
 from analytic import cylinder, iijima, liquid
+from analytic.errors import NotCovered
 from compare.case.values import ANY_CASE, POSITIVE, Density, Ratio, UnitWeight
 from compare.kinds.cylinder import Base, CylinderCase, wall_solution
 from compare.ladder.method import Method, element_rungs, exact_rung
 from compare.ladder.solution import Solution
 from compare.units.dimensions import STANDARD_GRAVITY
+from compare.units.display import percent
 from fem.loads.loading import Load
 
 
@@ -36,6 +39,30 @@ class SeismicTankCase(CylinderCase):
         loads = "liquid_unit_weight", "seismic_coefficient", "pressure_model"
         return cylinder.SeismicTank(**self.values_of(*sizes, *loads))
 
+    def remarks(self) -> tuple[str, ...]:
+        """What Housner's parabola costs. With the other pressure, a step of the ladder shows it."""
+        if self.pressure_model != "housner":
+            return ()
+        try:
+            housner = cylinder.exact(self._tank())
+            potential = cylinder.exact(replace(self._tank(), pressure_model="potential"))
+        except NotCovered:
+            return ()
+        ratios = {
+            name.replace("_", " "): potential.totals[name] / housner.totals[name]
+            for name in ("base_shear", "overturning_moment")
+        }
+        if self.base == "fixed":
+            ratios["base moment"] = float(potential.profile(0)["M_s"] / housner.profile(0)["M_s"])
+        *first, last = (
+            f"{'raises' if ratio > 1 else 'lowers'} the {words} by {percent(abs(ratio - 1))}"
+            for words, ratio in ratios.items()
+        )
+        return (
+            "Every method here takes Housner's parabola for the pressure; potential flow "
+            f'(pressure_model = "potential") {", ".join(first)} and {last}.',
+        )
+
     def ladder(self) -> tuple[Method, ...]:
         def by(
             formula: Callable[[cylinder.SeismicTank], cylinder.Sway],
@@ -45,24 +72,23 @@ class SeismicTankCase(CylinderCase):
             def solve() -> Solution:
                 tank = self._tank()
                 sway = formula(tank)
-                # The empty wall's period would be mistaken for the full tank's.
-                totals = {name: sway.totals[name] for name in sway.totals if name != "period"}
-                return wall_solution(1, sway.profile, totals | more_totals(tank), doubts(tank))
+                totals = {**sway.totals, **more_totals(tank)}
+                return wall_solution(1, sway.profile, totals, doubts(tank))
 
             return solve
 
         theory = "Love's shell theory in place of Sanders-Koiter"
         if self.pressure_model == "potential":
             theory = (
-                "Housner's parabola in place of the potential-flow pressure, with Love's theory"
+                "Housner's parabola in place of the potential-flow pressure (and Love's theory)"
             )
         return (
             Method(
                 "iijima",
                 "Iijima's closed form, as rebuilt",
-                by(iijima.closed_form, iijima.range_warnings),
+                by(iijima.closed_form, iijima.range_warnings, iijima.peak_stresses),
                 "iijima-equations",
-                "treating the two edge layers apart, with small terms dropped",
+                "dropping terms of order thickness/radius, and treating the two edges separately",
             ),
             Method(
                 "iijima-equations",

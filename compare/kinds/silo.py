@@ -12,7 +12,10 @@ from compare.ladder.method import Method, element_rungs, exact_rung
 from compare.ladder.solution import Solution
 
 _SLOPE = "constants that leave a slope at the clamped base, against his own condition (19)"
-_BEAM = "treating the shell as a beam, which has no local bending at the base"
+_BEAM = (
+    "treating the shell as a beam with no edge layer, and a shear factor of 1.5 where a thin tube "
+    "has 2"
+)
 
 
 class SiloCase(CylinderCase):
@@ -82,7 +85,7 @@ class SiloCase(CylinderCase):
                 "Sakai's static beam (42)-(43)",
                 by(sakai1953.beam_static),
                 "exact",
-                f"{_BEAM}, and leaving out the dynamic amplification",
+                f"leaving out the dynamic amplification, {_BEAM}",
             ),
             exact_rung(by(cylinder.exact)),
             *element_rungs(self.model, self.accuracy, mode_harmonics=(1,)),

@@ -30,7 +30,8 @@ def conclude(survey: Survey, found: Sequence[Discrepancy], units: Units) -> str:
     verdict = ""
     if formula is not None and survey.case.has_published_formula:
         verdict = _formula_verdict(survey, formula, found, units)
-    sentences = (verdict or _state(survey, units), _verification(survey, found))
+    sentences = [verdict or _state(survey, units), _verification(survey, found)]
+    sentences += survey.case.remarks()
     return " ".join(sentence[0].upper() + sentence[1:] for sentence in sentences if sentence)
 
 

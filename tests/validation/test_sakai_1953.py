@@ -178,6 +178,14 @@ def test_the_printed_constants_leave_a_slope_at_the_clamped_base():
     assert abs(second_of_21) > 1.5 * np.abs(true_slopes).max()
 
 
+def test_removing_the_slope_alone_leaves_half_the_true_moment():
+    """The rest comes from the hoop stretch, which V = -W in (16) leaves out."""
+    c5, c6, c8, xi = 0.1207, 0.4187, 0.4009, 0.037767
+    # G1 is proportional to C4, and the second of (21) gives C4 in full.
+    mended = 3489 * (c5 - c6 + c8) / (c8 * (1 + xi))
+    assert mended / as_printed(exact(TOWER).profile(0))[1] == pytest.approx(0.5, abs=0.01)
+
+
 @pytest.mark.parametrize(
     ("method", "growth"),
     [(sakai1953.general, 10), (sakai1953.practical, 10), (sakai1953.equations, 1), (exact, 1)],
