@@ -40,6 +40,7 @@ FIELDS = {
 TOTALS = {
     "base_shear": Quantity(dim.FORCE, "base shear"),
     "overturning_moment": Quantity(dim.MOMENT, "overturning moment"),
+    "external_work": Quantity(dim.MOMENT, "work of the loads"),
     "period": Quantity(dim.TIME, "natural period"),
     "frequency": Quantity(dim.FREQUENCY, "natural frequency"),
     "effective_mass": Quantity(dim.MASS, "effective mass"),

@@ -3,13 +3,14 @@
 from fem.errors import ModelError, Unsupported
 from fem.loads.body import Acceleration, Temperature
 from fem.loads.concentrated import PointForce, RingLoad
+from fem.loads.granular import Janssen
 from fem.loads.seismic import Impulsive
 from fem.loads.surface import Liquid, Pressure, PressureTable, Weight
 from fem.loads.waves import Around, Wave
 from fem.model import Ring, Shell
 from fem.parts import FIXED, HINGED, AddedMass, Material, Segment, Stiffener, Support
 from fem.results import Deformation, Estimate, Mode, Response, Sample
-from fem.solvers import solve
+from fem.solvers import lowest_modes, modes, solve
 from meshes.curves import Arc, Line
 from meshes.smooth import Spline
 
@@ -23,6 +24,7 @@ __all__ = [
     "Deformation",
     "Estimate",
     "Impulsive",
+    "Janssen",
     "Line",
     "Liquid",
     "Material",
@@ -44,5 +46,7 @@ __all__ = [
     "Unsupported",
     "Wave",
     "Weight",
+    "lowest_modes",
+    "modes",
     "solve",
 ]

@@ -80,7 +80,8 @@ class Response:
     """A model's answer to its loads, one deformation for each loaded harmonic.
 
     ``totals`` holds base_shear and overturning_moment when harmonic 1 is loaded. ``truncated``
-    says that the load's Fourier series is endless and was cut off.
+    says that the load's Fourier series is endless and was cut off. ``work`` is that of the
+    applied forces on the displacements, where the solver gives it.
     """
 
     waves: Mapping[Wave, Deformation]
@@ -88,6 +89,7 @@ class Response:
     equilibrium: tuple[Balance, ...] = ()
     warnings: tuple[str, ...] = ()
     truncated: bool = False
+    work: Estimate | None = None
 
     def harmonic(self, harmonic: int, segment: str, stations: ArrayLike) -> Sample:
         """Amplitudes of one harmonic."""

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from fem.errors import ModelError
-from fem.model import Model
-from fem.results import Response
+from fem.model import Model, Shell
+from fem.results import Mode, Response
 
 
 def _check_accuracy(accuracy: float) -> None:
@@ -29,3 +29,38 @@ def solve(
 
     _check_accuracy(accuracy)
     return respond(model, accuracy, harmonics)
+
+
+def modes(shell: Shell, harmonic: int, count: int = 1, accuracy: float = 1e-6) -> tuple[Mode, ...]:
+    """The lowest elastic modes of one harmonic, each frequency to ``accuracy`` of itself.
+
+    Harmonic 0 includes torsion. The rigid motions of a free shell are left out.
+
+    >>> from fem import FIXED, Line, Material, Segment, Shell, Support
+    >>> wall = Segment("wall", Line((0.1, 0), (0.1, 0.4)), 0.001)
+    >>> ends = [Support((0.1, 0), FIXED), Support((0.1, 0.4), FIXED)]
+    >>> round(modes(Shell([wall], Material(200e9, 0.3, 7800), ends), 4)[0].frequency.value, 2)
+    675.55
+    """
+    from fem.shell.vibration import natural_modes
+
+    _check_accuracy(accuracy)
+    check_mode_request(harmonic, count)
+    return natural_modes(shell, harmonic, count, accuracy)
+
+
+def lowest_modes(shell: Shell, count: int, accuracy: float = 1e-6) -> tuple[Mode, ...]:
+    """The lowest elastic modes over all harmonics. A cosine and sine pair counts once."""
+    from fem.shell import spectrum
+
+    _check_accuracy(accuracy)
+    check_mode_request(0, count)
+    return spectrum.lowest_modes(shell, count, accuracy)
+
+
+def check_mode_request(harmonic: int, count: int) -> None:
+    if harmonic < 0 or count < 1 or harmonic % 1 or count % 1:
+        raise ModelError(
+            f"{count} modes of harmonic {harmonic} were asked for; give whole numbers, the count "
+            "from 1 and the harmonic from 0"
+        )

@@ -46,8 +46,8 @@ class RingCase(UniformCase):
             doubts: Callable[[ring.Ring], list[str]] = lambda _: [],
         ) -> Callable[[], Solution]:
             def solve() -> Solution:
-                keys = "semi_major", "semi_minor", "thickness", "pressure", "shape"
-                structure = ring.Ring(**self.values_of(*keys))
+                sizes = self.semi_major, self.semi_minor, self.thickness
+                structure = ring.Ring(*sizes, self.youngs_modulus, self.pressure, self.shape)
                 profiles = {fem.Wave(0): {"ring": formula(structure)}}
                 return Solution.of_profiles(profiles, warnings=doubts(structure))
 

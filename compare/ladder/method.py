@@ -1,7 +1,7 @@
 """A rung of the ladder, and the rungs that every kind shares."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import fem
 from compare.ladder.solution import Solution
@@ -32,7 +32,11 @@ def exact_rung(
 
 
 def element_rungs(
-    model: Model, accuracy: float, mode_harmonics: Sequence[int] = (), mode_count: int = 1
+    model: Model,
+    accuracy: float,
+    mode_harmonics: Sequence[int] = (),
+    mode_count: int = 1,
+    with_work: bool = False,
 ) -> tuple[Method, Method]:
     """The shell and the solid, each with ``mode_count`` modes of the given harmonics."""
 
@@ -43,6 +47,8 @@ def element_rungs(
 
     def by_shell() -> Solution:
         response = fem.solve(model, accuracy)
+        if with_work and response.work and response.work.value:
+            response = replace(response, totals={**response.totals, "external_work": response.work})
         return Solution.of_response(
             response, modes(lambda shell, n: fem.modes(shell, n, mode_count, accuracy))
         )

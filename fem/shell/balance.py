@@ -19,8 +19,14 @@ _IN_BALANCE = 2e-5
 # Name, unit and motion of each resultant, by harmonic and by whether the wave is a sine.
 _RESULTANTS = {
     (0, False): (("force along z", "N", "move along z"), ("torque about z", "N m", "spin about z")),
-    (1, False): (("force along x", "N", "slide along x"), ("moment about y", "N m", "tilt about y")),
-    (1, True): (("force along y", "N", "slide along y"), ("moment about -x", "N m", "tilt about x")),
+    (1, False): (
+        ("force along x", "N", "slide along x"),
+        ("moment about y", "N m", "tilt about y"),
+    ),
+    (1, True): (
+        ("force along y", "N", "slide along y"),
+        ("moment about -x", "N m", "tilt about x"),
+    ),
 }
 _HOLDS = {"move": "u_z", "spin": "u_theta", "slide": "u_r or u_theta", "tilt": "u_z"}
 

@@ -30,7 +30,14 @@ class Elements:
         self.at = Section(*np.ascontiguousarray(sections[..., :-2]))
         self.root, self.tip = Section(*sections[..., -2:-1]), Section(*sections[..., -1:])
         properties = [
-            (s.curve.length, s.handedness, s.foundation, m.youngs_modulus, m.poisson_ratio, m.density)
+            (
+                s.curve.length,
+                s.handedness,
+                s.foundation,
+                m.youngs_modulus,
+                m.poisson_ratio,
+                m.density,
+            )
             for s, m in zip(segments, self.problem.materials, strict=True)
         ]
         length, self.side, self.bed, self.modulus, self.poisson, density = np.array(

@@ -94,7 +94,9 @@ def graded_mesh(problem: Problem, kinks: Sequence[Sequence[float]] | None = None
     ):
         first, last = (_is_quiet(problem, segment, joints[end], end) for end in (0, 1))
         rates = partial(disturbance_rates, problem, segment, material)
-        stations.append(graded_nodes(segment, with_kinks([*joints], own_kinks), rates, (first, last)))
+        stations.append(
+            graded_nodes(segment, with_kinks([*joints], own_kinks), rates, (first, last))
+        )
     return Mesh(problem, stations)
 
 

@@ -31,6 +31,7 @@ class Pass(NamedTuple):
     fields: Fields
     balances: tuple[Balance, ...]
     totals: dict[str, Estimate]
+    work: Estimate
 
 
 @dataclass(frozen=True)
@@ -59,13 +60,22 @@ def solve_on(mesh: Mesh, circles: Circles, order: int = ORDER) -> Pass:
         for p in (order, order - 2)
     )
     state = State(*(np.concatenate(pair, axis=-1) for pair in zip(*states, strict=True)))
-    motion = without_drift(elements, freedom, elements.motion(state.coefficients.transpose(2, 0, 1)))
+    motion = without_drift(
+        elements, freedom, elements.motion(state.coefficients.transpose(2, 0, 1))
+    )
     inertia = mesh.problem.frequency**2 * elements.mass[:, None]
     force = applied.force + inertia * motion[:, :, :3]
     if elements.bed.any():
         force += elements.bed_force(motion)
     solved = Solved(state, motion, force, applied.thermal)
-    return Pass(fit_fields(elements, solved), *equilibrium(elements, circles, applied, solved))
+    works = (applied.force * elements.area[:, None] * motion[:, :, :3]).sum(axis=(1, 2, 3))
+    works += circles.load.ravel() @ state.joints.reshape(-1, 2)
+    work, rougher = (mesh.problem.loading.wave.weight * works).tolist()
+    return Pass(
+        fit_fields(elements, solved),
+        *equilibrium(elements, circles, applied, solved),
+        Estimate(work, abs(work - rougher) + 1e-12 * abs(work)),
+    )
 
 
 def refinement(mesh: Mesh, order: int, error: float) -> Refinement:

@@ -75,7 +75,9 @@ class Constraints:
         return _factorise(entries, self._rows, self._columns, self.size)
 
 
-def _factorise(entries: Array, rows: Indices, columns: Indices, size: int) -> Callable[[Array], Array]:
+def _factorise(
+    entries: Array, rows: Indices, columns: Indices, size: int
+) -> Callable[[Array], Array]:
     if size <= _DENSE_UP_TO:
         matrix = np.bincount(rows * size + columns, entries, size * size).reshape(size, size)
         factors, pivots, singular = dgetrf(matrix)

@@ -132,7 +132,9 @@ def _check_joint(body: Body, cut: Cut) -> None:
     if sides > 2 - cut.on_axis:
         raise Unsupported(f"the meridian branches at {where}; the solid model needs a single line")
     if (cut.bears or sides > 1) and not all(map(body.thickness, cut.places)):
-        raise Unsupported(f"the wall has no thickness at {where}, where it is held, loaded or joined")
+        raise Unsupported(
+            f"the wall has no thickness at {where}, where it is held, loaded or joined"
+        )
     if len(cut.places) == 2:
         leaving = []
         for segment, station in cut.places:

@@ -14,6 +14,7 @@ from fem.solid.patch import Problem
 from fem.solid.recovery import DISPLACEMENTS, FIELDS, STRESSES, State
 from fem.solid.refinement import Measured
 from fem.solid.spaces import legendre_table, locate
+from fem.stresses import with_von_mises
 from meshes.curves import Array
 from meshes.wall import FACE_DEPTH, Section
 
@@ -79,18 +80,10 @@ class Elastic(SolidDeformation):
     def _shell(self, value: dict[str, Array], error: dict[str, Array], at: Section) -> Sample:
         values, errors = _resultants(value, at), _resultants(error, at)
         for face, depth in FACE_DEPTH.items():
-            stress, doubt = {}, {}
             for axis in ("s", "theta", "stheta"):
-                stress[axis] = value[f"N_{axis}"] + 2 * depth * value[f"M_{axis}"]
-                doubt[axis] = error[f"N_{axis}"] + error[f"M_{axis}"]
-            for axis in ("s", "theta"):
-                values[f"sigma_{axis}_{face}"] = stress[axis]
-                errors[f"sigma_{axis}_{face}"] = doubt[axis]
-            normal = stress["s"] ** 2 - stress["s"] * stress["theta"] + stress["theta"] ** 2
-            combine = np.maximum if self._problem.harmonic else np.add
-            values[f"von_mises_{face}"] = np.sqrt(combine(normal, 3 * stress["stheta"] ** 2))
-            errors[f"von_mises_{face}"] = doubt["s"] + doubt["theta"] + 2 * doubt["stheta"]
-        return Sample(values, errors)
+                values[f"sigma_{axis}_{face}"] = value[f"N_{axis}"] + 2 * depth * value[f"M_{axis}"]
+                errors[f"sigma_{axis}_{face}"] = error[f"N_{axis}"] + error[f"M_{axis}"]
+        return with_von_mises(Sample(values, errors), in_phase=not self._problem.harmonic)
 
     def through_wall(self, segment: str, stations: Array, depths: Array) -> Mapping[str, Array]:
         states = self._segment(segment).states

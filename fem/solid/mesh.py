@@ -79,7 +79,9 @@ def _span(
         layers.append(_layers(body, body.cuts[cut], place))
         first = _first_size(body, body.cuts[cut], place, layers[-1] != _ONE_LAYER)
         offsets = _offsets(wall, station, first, (end - start) / 2, body.plane)
-        nodes = _insert(nodes, station + sign * offsets, np.minimum(offsets / 4, (end - start) / 12))
+        nodes = _insert(
+            nodes, station + sign * offsets, np.minimum(offsets / 4, (end - start) / 12)
+        )
         zones.append(station + sign * _CORNER_ZONE * body.thickness(place) / wall.curve.length)
     nodes = _follow_shape(wall, nodes)
 

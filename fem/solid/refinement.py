@@ -72,7 +72,10 @@ def refine(
         system = System(problem, mesh, FINE)
         fine, coarse = solve(system), solve(System(problem, mesh, COARSE))
         scales = [_scales(solution, problem.body.size) for solution in fine]
-        errors = [_difference(*x) + _ROUND_OFF * scale for *x, scale in zip(fine, coarse, scales, strict=True)]
+        errors = [
+            _difference(*x) + _ROUND_OFF * scale
+            for *x, scale in zip(fine, coarse, scales, strict=True)
+        ]
         size = count_elements(mesh), FINE.along, int((~system.held).sum())
         worst = (float((error / scale).max()) for error, scale in zip(errors, scales, strict=True))
         history.append([Refinement(*size, error) for error in worst])

@@ -19,6 +19,7 @@ from fem.solid.recovery import State, recover
 from fem.solid.refinement import Solution, refine, require_affordable
 from fem.solid.rigid import Floating, free_motions, rigid_motions
 from fem.solid.system import System
+from fem.solvers import check_mode_request
 from meshes.curves import Array
 
 _MOST_MODES = 30
@@ -33,11 +34,7 @@ class _Vibrating(Solution):
 
 def modes(model: Shell, harmonic: int, count: int = 1) -> tuple[Mode, ...]:
     """The lowest elastic modes of one harmonic. At harmonic 0 those in torsion count too."""
-    if harmonic < 0 or count < 1:
-        raise ModelError(
-            f"{count} modes of harmonic {harmonic} were asked for; give a count from 1 and a "
-            "harmonic from 0"
-        )
+    check_mode_request(harmonic, count)
     if model.added_mass is not None:
         raise Unsupported("the solid model has no liquid to vibrate with the wall")
     if count > _MOST_MODES:

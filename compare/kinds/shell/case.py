@@ -48,18 +48,19 @@ class ShellCase(Case):
     def check(self) -> None:
         if not (self.load or self.modes):
             raise InputError("there is nothing to solve; add a [[load]] or a [modes] table")
-        if self.added_mass and not (self.modes or self.load_period):
+        if self.added_mass and not self.modes:
             raise InputError(
-                "added_mass acts only in vibration; add [modes], or a liquid load for its weight"
+                "added_mass acts only on modes; add [modes], or a liquid load for its weight"
             )
 
     def build_model(self) -> fem.Shell:
         material = {key: getattr(self, key) for key in MATERIAL_KEYS}
         liquid = self.added_mass
+        segments = _each("segment", self.segment, lambda n, table: table.build(n, material))
         return fem.Shell(
-            _each("segment", self.segment, lambda n, table: table.build(n, material)),
+            segments,
             supports=_each("support", self.support, lambda _, table: table.build()),
-            loads=_each("load", self.load, lambda _, table: table.build()),
+            loads=_each("load", self.load, lambda _, table: table.build(segments)),
             stiffeners=_each("stiffener", self.stiffener, lambda _, table: table.build(material)),
             added_mass=fem.AddedMass(liquid.density, liquid.level) if liquid else None,
             load_period=self.load_period,
@@ -84,7 +85,7 @@ class ShellCase(Case):
 
     def ladder(self) -> tuple[Method, ...]:
         def by_membrane() -> Solution:
-            from compare.kinds.shell_membrane import membrane_profiles
+            from compare.kinds.shell.membrane import membrane_profiles
 
             return Solution.of_profiles(membrane_profiles(self._shell))
 
@@ -94,7 +95,11 @@ class ShellCase(Case):
             Method("membrane", "membrane theory", by_membrane, "shell", cause),
             exact_rung(_no_closed_form),
             *element_rungs(
-                self.model, self.accuracy, harmonics, self.modes.count if self.modes else 1
+                self.model,
+                self.accuracy,
+                harmonics,
+                self.modes.count if self.modes else 1,
+                with_work=True,
             ),
         )
 

@@ -1,7 +1,7 @@
 """The [[load]] tables, one class for each type."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator, SerializeAsAny, ValidationInfo
@@ -44,11 +44,30 @@ class LoadTable(CaseTable):
     harmonic: Harmonic | None = None
 
     @abstractmethod
-    def build(self) -> Load: ...
+    def build(self, walls: Sequence[fem.Segment]) -> Load: ...
 
     def require_any(self, *keys: str) -> None:
         if not self.model_fields_set & set(keys):
             raise InputError(f"this {self.type} load has no size; give {' or '.join(keys)}")
+
+    def upright(self, walls: Sequence[fem.Segment]) -> list[fem.Segment]:
+        """The loaded segments that are cylinders."""
+        names = [wall.name for wall in walls]
+        for name in self.segments or ():
+            if name not in names:
+                raise InputError(f"no segment is named {name!r}; {suggest(name, names)}")
+        loaded = [wall for wall in walls if self.segments is None or wall.name in self.segments]
+        return [wall for wall in loaded if abs(wall.curve.trace([0, 0.5, 1]).dr).max() < 1e-9]
+
+    def bin(self, walls: Sequence[fem.Segment]) -> tuple[float, float]:
+        """The radius and the lowest height of the cylinder that holds the contents."""
+        ends = [end for wall in self.upright(walls) for end in wall.curve.ends]
+        radii = [r for r, _ in ends]
+        if not ends or max(radii) > 1.01 * min(radii):
+            raise InputError(
+                f"a {self.type} load needs upright walls of one radius; list them in segments"
+            )
+        return max(radii), min(z for _, z in ends)
 
 
 class _SpreadTable(LoadTable):
@@ -67,7 +86,7 @@ class PressureTable(_SpreadTable):
     by_station: Annotated[tuple[tuple[Station, Pressure], ...], _ROWS] | None = None
     side: _Side | None = None
 
-    def build(self) -> Load:
+    def build(self, walls: Sequence[fem.Segment]) -> Load:
         match self.value, self.by_z, self.by_station:
             case float(value), None, None:
                 return fem.Pressure(value, self.side, **self.spread())
@@ -83,14 +102,14 @@ class LiquidTable(_SpreadTable):
     level: Coordinate
     side: _Side = "inner"
 
-    def build(self) -> Load:
+    def build(self, walls: Sequence[fem.Segment]) -> Load:
         return fem.Liquid(self.unit_weight, self.level, self.side, **self.spread())
 
 
 class WeightTable(_SpreadTable):
     value: Pressure
 
-    def build(self) -> Load:
+    def build(self, walls: Sequence[fem.Segment]) -> Load:
         return fem.Weight(self.value, **self.spread())
 
 
@@ -101,16 +120,31 @@ class JanssenTable(_SpreadTable):
     wall_friction: Annotated[Ratio, NOT_NEGATIVE]
     side: _Side = "inner"
 
-    def build(self) -> Load:
+    def build(self, walls: Sequence[fem.Segment]) -> Load:
         grain = self.unit_weight, self.level, self.pressure_ratio, self.wall_friction
-        return fem.Janssen(*grain, self.side, **self.spread())
+        return fem.Janssen(*grain, *self.bin(walls), self.side, **self.spread())
+
+
+class ImpulsiveTable(LoadTable):
+    unit_weight: UnitWeight
+    level: Coordinate
+    seismic_coefficient: Ratio
+    pressure_model: Annotated[Literal["housner", "potential"], ANY_CASE] = "housner"
+
+    def build(self, walls: Sequence[fem.Segment]) -> Load:
+        if self.harmonic not in (None, 1):
+            raise InputError("shaken liquid loads harmonic 1; remove harmonic")
+        radius, floor = self.bin(walls)
+        upright = [wall.name for wall in self.upright(walls)]
+        sizes = self.unit_weight, self.seismic_coefficient, radius, floor, self.level
+        return fem.Impulsive(*sizes, self.pressure_model, segments=upright)
 
 
 class TemperatureTable(_SpreadTable):
     change: _Degrees = 0.0
     difference: _Degrees = 0.0
 
-    def build(self) -> Load:
+    def build(self, walls: Sequence[fem.Segment]) -> Load:
         self.require_any("change", "difference")
         return fem.Temperature(self.change, self.difference, **self.spread())
 
@@ -119,7 +153,7 @@ class AccelerationTable(LoadTable):
     axial: _Acceleration = 0.0
     lateral: _Acceleration = 0.0
 
-    def build(self) -> Load:
+    def build(self, walls: Sequence[fem.Segment]) -> Load:
         self.require_any("axial", "lateral")
         load = fem.Acceleration(self.axial, self.lateral, segments=self.segments)
         if self.harmonic and self.harmonic not in load.harmonics:
@@ -134,7 +168,7 @@ class RingTable(LoadTable):
     axial: _LineForce = 0.0
     moment: Annotated[float, Measured(dim.LINE_MOMENT)] = 0.0
 
-    def build(self) -> Load:
+    def build(self, walls: Sequence[fem.Segment]) -> Load:
         self.require_any("radial", "tangential", "axial", "moment")
         forces = self.radial, self.tangential, self.axial, self.moment
         return fem.RingLoad(self.at, *forces, self.harmonic or 0)
@@ -147,7 +181,7 @@ class PointTable(LoadTable):
     tangential: _Force = 0.0
     axial: _Force = 0.0
 
-    def build(self) -> Load:
+    def build(self, walls: Sequence[fem.Segment]) -> Load:
         self.require_any("radial", "tangential", "axial")
         if self.harmonic:
             raise InputError("a point force loads every harmonic; remove harmonic")
@@ -159,6 +193,7 @@ _TYPES: dict[str, type[LoadTable]] = {
     "liquid": LiquidTable,
     "weight": WeightTable,
     "janssen": JanssenTable,
+    "impulsive": ImpulsiveTable,
     "temperature": TemperatureTable,
     "acceleration": AccelerationTable,
     "ring": RingTable,

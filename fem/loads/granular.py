@@ -1,0 +1,60 @@
+"""The pressure and friction of a stored solid."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem.errors import ModelError
+from fem.loads.surface import SurfaceLoad, Traction
+from meshes.curves import Array
+from meshes.wall import Face, Section, Wall
+
+
+@dataclass(frozen=True)
+class Janssen(SurfaceLoad):
+    """Grain up to ``level`` in a bin of ``radius`` whose upright wall ends at the height ``bottom``.
+
+    The wall takes Janssen's pressure and friction. Below it the vertical stress grows with the
+    full unit weight, and a hopper or floor takes that stress resolved on its slope, so that the
+    structure carries exactly the weight of the grain.
+    """
+
+    unit_weight: float
+    level: float
+    pressure_ratio: float
+    wall_friction: float
+    radius: float
+    bottom: float = -math.inf
+    side: Face = "inner"
+
+    def __post_init__(self) -> None:
+        if not (self.radius > 0 and self.pressure_ratio > 0 and self.wall_friction >= 0):
+            raise ModelError(
+                f"the grain has the radius {self.radius:g}, pressure_ratio {self.pressure_ratio:g} "
+                f"and wall_friction {self.wall_friction:g}; give positive numbers"
+            )
+
+    def face(self, wall: Wall) -> Face:
+        return self.side
+
+    def kink_levels(self) -> Sequence[float]:
+        return (self.level, self.bottom) if math.isfinite(self.bottom) else (self.level,)
+
+    def traction(self, section: Section, stations: Array, z: Array) -> Traction:
+        in_bin = np.maximum(self.level - np.maximum(z, self.bottom), 0)
+        in_hopper = np.maximum(self.level - z, 0) - in_bin
+        rate = 2 * self.pressure_ratio * self.wall_friction / self.radius
+        head = -np.expm1(-rate * in_bin) / rate if rate else in_bin
+        vertical = self.unit_weight * (head + in_hopper)
+        lateral = self.pressure_ratio * vertical
+        away = 1 if self.side == "inner" else -1
+        rubs = np.abs(section.dr) < 1e-9
+        radial = away * lateral * section.normal_r
+        axial = away * vertical * section.normal_z
+        axial = axial - self.wall_friction * lateral * (rubs & (z >= self.bottom))
+        return Traction(
+            radial * section.dr + axial * section.dz,
+            radial * section.normal_r + axial * section.normal_z,
+        )
