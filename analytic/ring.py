@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytic import _inputs as inputs
 from analytic._panels import Panels
@@ -42,7 +43,7 @@ class _Arc(NamedTuple):
         swept = ellipeinc(angle, parameter) - ellipeinc(self.start, parameter)
         return np.asarray(self.along_y * swept)
 
-    def velocity(self, angle: Array) -> Array:
+    def velocity(self, angle: Array) -> NDArray[np.complex128]:
         return -self.along_x * np.sin(angle) + 1j * self.along_y * np.cos(angle)
 
     def at(self, distance: Array) -> Outline:

@@ -69,7 +69,8 @@ class Strip:
 
     def is_fanned(self, stations: Array) -> Array:
         """1 where the line of constant station is not the normal, and 0 elsewhere."""
-        return sum((apex.share(stations) > 1e-9 for apex in self.apexes), np.zeros_like(stations))
+        shares = [apex.share(stations) > 1e-9 for apex in self.apexes]
+        return np.sum([np.zeros_like(stations), *shares], axis=0)
 
     def _fan(self, stations: Array, depths: Array) -> tuple[Array, Array, Array]:
         """The feet of the normals, and how far they move per metre of meridian and unit depth."""

@@ -7,7 +7,7 @@ tangent of the half-angle, chi the rotation, U = x T Q_s, and the membrane force
     M_s = -D (chi' + nu chi / x)          M_theta = -D (chi / x + nu chi')
     (x M_s)' - M_theta = U / T          (x eps_theta)' - eps_s = chi / T
 
-A solution is a *state* of seven rows, all in units of stress, with s the station and t the thickness:
+A solution is a *state* of seven rows in units of stress, with s the station and t the thickness:
 E chi, its integral over s, N_s / t, N_theta / t, 6 M_s / t^2, 6 M_theta / t^2 and Q_s / t.
 """
 
@@ -24,7 +24,10 @@ from analytic.cone.functions import (
     kelvin_scale,
 )
 from analytic.cone.structure import Cone, membrane_forces, outward_pressure
+from analytic.errors import NotCovered
 from analytic.fields import Array
+
+_FLATTEST = 0.02
 
 
 def uniform_state(cone: Cone) -> Callable[[Array], Array]:
@@ -34,7 +37,7 @@ def uniform_state(cone: Cone) -> Callable[[Array], Array]:
     rate = 1j * np.sqrt(coupling)
     along, hoop = _membrane_stresses(cone)
     # The rotation is linear * s + square * s^2, and U / x is constant.
-    linear, square = tan * ([2, 3] * (hoop - nu * along) - along + nu * hoop)
+    linear, square = tan * (np.array([2, 3]) * (hoop - nu * along) - along + nu * hoop)
     thrust = -3 * square / (tan * coupling)
 
     def terms(s: Array) -> Complex:
@@ -76,7 +79,7 @@ def _tapered_powers(cone: Cone, coupling: complex) -> Powers:
     product = m * (m + 3)
     bending, stretching = product + 3 * nu - 1, product + 1 + nu
     along, hoop = _membrane_stresses(cone)
-    mismatch = [1, 2] * (hoop - nu * along) - along + nu * hoop
+    mismatch = np.array([1, 2]) * (hoop - nu * along) - along + nu * hoop
     loaded = tan * mismatch / (1 + bending[2:] * stretching[2:] / coupling)
     chi = np.append([1, 1], loaded)
     thrust = -bending * chi / (tan * coupling)
@@ -87,7 +90,13 @@ def _tapered_powers(cone: Cone, coupling: complex) -> Powers:
 
 def _coupling(cone: Cone) -> float:
     """12 (1 - nu^2) (l / (t T))^2, the one number that sets how fast bending dies away."""
-    return 12 * (1 - cone.poisson_ratio**2) * (cone.slant_length / cone.thickness / cone.tan) ** 2
+    rise = cone.slant_length / cone.thickness / cone.tan
+    if rise < _FLATTEST:
+        raise NotCovered(
+            f"the cone rises only {rise:.2g} of its thickness, so it is a flat plate, and the "
+            "terms of the closed form cancel; use shell"
+        )
+    return 12 * (1 - cone.poisson_ratio**2) * rise**2
 
 
 def _membrane_stresses(cone: Cone) -> tuple[Array, Array]:

@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from pydantic import AfterValidator, BeforeValidator, GetCoreSchemaHandler, ValidationInfo
 from pydantic_core import CoreSchema, core_schema
@@ -37,7 +37,7 @@ class Measured:
                 f"got {shorten(repr(value))}; give {self.dimension.name}, "
                 f"such as {self.dimension.example}"
             )
-        if not abs(value) < limits.LARGEST_NUMBER:
+        if not abs(cast(float, value)) < limits.LARGEST_NUMBER:
             raise InputError(
                 f"got {shorten(str(value))}; give a finite number below {limits.LARGEST_NUMBER:g}"
             )

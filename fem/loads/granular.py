@@ -14,7 +14,7 @@ from meshes.wall import Face, Section, Wall
 
 @dataclass(frozen=True)
 class Janssen(SurfaceLoad):
-    """Grain up to ``level`` in a bin of ``radius`` whose upright wall ends at the height ``bottom``.
+    """Grain up to ``level`` in a bin of ``radius`` whose upright wall ends at z = ``bottom``.
 
     The wall takes Janssen's pressure and friction. Below it the vertical stress grows with the
     full unit weight, and a hopper or floor takes that stress resolved on its slope, so that the

@@ -95,9 +95,9 @@ def reference(order: int) -> Reference:
         weights,
         np.ascontiguousarray(shapes),
         shapes[:, :3].transpose(1, 0, 2).reshape(3 * count, -1),
-        np.kron(at_tip, np.eye(3)),
-        to_legendre,
+        np.asarray(np.kron(at_tip, np.eye(3)), float),
+        np.asarray(to_legendre, float),
         legendre.legval(np.array([-1.0, 1.0]), to_legendre.T),
-        legendre.legval(x, legendre.legint(to_legendre.T, lbnd=-1, scl=0.5)),
-        legendre.legval(x, legendre.legder(to_legendre.T, scl=2)),
+        np.asarray(legendre.legval(x, legendre.legint(to_legendre.T, lbnd=-1, scl=0.5)), float),
+        np.asarray(legendre.legval(x, legendre.legder(to_legendre.T, scl=2)), float),
     )

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fem.shell.element import DERIVATIVES, ROOT, reference
 from fem.shell.kinematics import resolve, rigid_motions, strains
@@ -53,6 +54,14 @@ class Elements:
     def _turn_from_root(self, at: Section) -> tuple[Array, Array]:
         root = self.root
         return at.dr * root.dr + at.dz * root.dz, at.dr * root.normal_r + at.dz * root.normal_z
+
+    @property
+    def touches_axis(self) -> NDArray[np.bool_]:
+        return np.asarray(self.problem.revolved & (np.minimum(self.root.r, self.tip.r) == 0))
+
+    @property
+    def end_thicknesses(self) -> tuple[Array, Array]:
+        return self.root.thickness, self.tip.thickness
 
     @cached_property
     def frame(self) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fem.shell.apex import cores
 from fem.shell.elements import Elements
 from fem.shell.mesh import Mesh
 from fem.shell.recovery import Solved, recover
@@ -46,6 +47,7 @@ def fit_fields(elements: Elements, solved: Solved) -> Fields:
     table = elements.reference
     recovered = recover(elements, solved)
     values, rougher = np.array(list(recovered.values())).swapaxes(0, 1)
+    _level_cores(elements, list(recovered), values, rougher)
     series = values @ table.to_legendre
     both = np.array([values, values - rougher])
     peaks, gaps = np.abs(np.concatenate([both, both @ table.to_ends], axis=-1)).max(axis=-1)
@@ -56,6 +58,24 @@ def fit_fields(elements: Elements, solved: Solved) -> Fields:
     errors[noise] = np.maximum(errors[noise], peaks[noise])
     series[noise] = 0
     return Fields(elements.mesh, tuple(recovered), series, errors, peaks, scales)
+
+
+def _level_cores(elements: Elements, names: list[str], *orders: Array) -> None:
+    """Give the elements in the core of an apex the stresses at its edge."""
+    mesh, stresses = elements.mesh, [not name.startswith(("u_", "rot")) for name in names]
+    for segment, span in zip(mesh.problem.segments, mesh.spans, strict=True):
+        for end, core in cores(mesh.problem, segment):
+            count = int((np.abs(mesh.ends[1 - end, span] - end) < core * (1 + 1e-6)).sum())
+            inside = (
+                slice(span.stop - count, span.stop)
+                if end
+                else slice(span.start, span.start + count)
+            )
+            beside = inside.start - 1 if end else inside.stop
+            for values in orders:
+                edge = values[stresses, beside] @ elements.reference.to_ends[:, end]
+                values[stresses, inside] = edge[:, None, None]
+            orders[1][:, inside] = orders[0][:, inside]
 
 
 def _scales(elements: Elements, peaks: Mapping[str, float], thermal: Array) -> Array:

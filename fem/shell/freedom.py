@@ -12,7 +12,7 @@ from meshes.curves import Array
 
 @dataclass(frozen=True)
 class Freedom:
-    """``mixtures`` (free motion, rigid motion) are stopped by holding the ``pins`` of the joints."""
+    """``mixtures`` (free motion, rigid motion) are stopped by holding the joints' ``pins``."""
 
     mixtures: Array
     pins: Mask
@@ -21,9 +21,10 @@ class Freedom:
 def find_freedom(elements: Elements, circles: Circles) -> Freedom:
     problem = elements.problem
     pins = np.zeros_like(circles.supported)
-    if problem.harmonic > 1 or not problem.revolved or circles.supported.all(axis=1).any():
-        if not circles.on_axis[circles.supported.all(axis=1)].any():
-            return Freedom(np.zeros((0, len(circles.rigid))), pins)
+    clamped = circles.supported.all(axis=1)
+    held = problem.harmonic > 1 or not problem.revolved or clamped.any()
+    if held and not circles.on_axis[clamped].any():
+        return Freedom(np.zeros((0, len(circles.rigid))), pins)
     # Lengths are measured in the structure's size, so that a shift and a turn compare.
     scale = np.array([1, 1 / problem.size])
     at_joints = circles.rigid * scale[:, None, None] * (1, 1, 1, problem.size)

@@ -12,6 +12,7 @@ from scipy.special import ive, spherical_jn
 from fem.errors import ModelError
 from fem.model import Shell
 from fem.shell.elements import Elements
+from fem.shell.mesh import Indices
 from meshes.curves import Array
 
 _FEWEST_TERMS = 400
@@ -27,13 +28,13 @@ class Basin:
     level: float
     density: float
 
-    def _wetted(self, elements: Elements) -> Array:
+    def _wetted(self, elements: Elements) -> Indices:
         heights = elements.at.z.mean(axis=1)
         inside = (self.floor < heights) & (heights < self.level)
         return np.flatnonzero(np.isin(elements.mesh.segment, self.segments) & inside)
 
     def factor(self, elements: Elements) -> Array:
-        """(element, point, term): G, where w G G^T w is the mass that moves with a normal motion."""
+        """(element, point, term): G, where w G G^T w is the mass that a normal motion moves."""
         wet, n, table = self._wetted(elements), elements.problem.harmonic, elements.reference
         depth = self.level - self.floor
         terms = 2 * math.ceil((_FEWEST_TERMS + 10 * (n + 1) * depth / self.radius) / 2)
@@ -48,7 +49,7 @@ class Basin:
         half = np.abs(tip - root) / 2
         moments = table.to_legendre @ (2 * half * spherical_jn(degree, k * half) * np.cos(phase))
         moments *= elements.root.normal_r[wet, :, None] * np.sqrt(masses)
-        compact = np.linalg.qr(moments.reshape(-1, terms).T, mode="r").T
+        compact = np.asarray(np.linalg.qr(moments.reshape(-1, terms).T, mode="r")).T
         factor = np.zeros((*elements.area.shape, compact.shape[1]))
         factor[wet] = compact.reshape(len(wet), -1, compact.shape[1])
         return factor
@@ -69,7 +70,7 @@ def _log_slope(n: int, x: Array) -> Array:
 
 
 def find_basin(shell: Shell) -> Basin | None:
-    """From the innermost upright wall at the liquid's level, down to where a floor or a slope is."""
+    """From the innermost upright wall at the liquid's level, down to a floor or a slope."""
     if shell.added_mass is None or not shell.added_mass.density:
         return None
     level, walls = shell.added_mass.level, {}

@@ -10,6 +10,7 @@ from skfem import MeshLine1
 from skfem.assembly import Dofs
 
 from fem.parts import Material, Segment
+from fem.shell.apex import graded_to_apexes
 from fem.shell.element import ElementCondensed
 from fem.shell.problem import Problem
 from meshes.curves import Array
@@ -94,9 +95,8 @@ def graded_mesh(problem: Problem, kinks: Sequence[Sequence[float]] | None = None
     ):
         first, last = (_is_quiet(problem, segment, joints[end], end) for end in (0, 1))
         rates = partial(disturbance_rates, problem, segment, material)
-        stations.append(
-            graded_nodes(segment, with_kinks([*joints], own_kinks), rates, (first, last))
-        )
+        nodes = graded_nodes(segment, with_kinks([*joints], own_kinks), rates, (first, last))
+        stations.append(graded_to_apexes(problem, segment, nodes))
     return Mesh(problem, stations)
 
 
@@ -115,7 +115,10 @@ def disturbance_rates(problem: Problem, segment: Segment, material: Material, at
     rigidity = modulus / (12 * (1 - material.poisson_ratio**2)) * t**3
     bed = modulus * t * (at.normal_r / at.r) ** 2 + segment.foundation
     inertia = material.density * problem.frequency**2
-    decay = np.maximum((bed / (4 * rigidity)) ** 0.25, problem.harmonic / at.r)
+    # A wave round the hoop dies away from a hole, but starts no layer where there is none.
+    closed = at.r.min() < 1e-6 * at.r.max()
+    radius = np.maximum(at.r, at.r.max() / 4) if closed else at.r
+    decay = np.maximum((bed / (4 * rigidity)) ** 0.25, problem.harmonic / radius)
     if not inertia:
         return Rates(decay, np.zeros_like(decay))
     flexural = (np.maximum(inertia * t - bed, 0) / rigidity) ** 0.25

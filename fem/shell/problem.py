@@ -71,7 +71,7 @@ def shell_problem(shell: Shell, loading: Loading, period: float | None = None) -
 
 
 def ring_problem(ring: Ring) -> Problem:
-    """The quarter between two planes of symmetry. Plane stress is a strip with no Poisson effect."""
+    """The quarter between two planes of symmetry. Plane stress is a strip with nu = 0."""
     ends = (ring.semi_major, 0.0), (0.0, ring.semi_minor)
     joints = (Joint(at, (Place(0, float(k)),), on_axis=False) for k, at in enumerate(ends))
     return Problem(

@@ -71,7 +71,7 @@ def _forces_on_cut(
     at, width, over_r = elements.at, elements.width, elements.over_r
     cos, sin, length = elements.cos, elements.sin, elements.length
     n, table = elements.problem.harmonic, elements.reference
-    *_, curved_m_s, m_theta, m_stheta = resultants.transpose(2, 3, 0, 1)
+    stretched_n_s, _, sheared, curved_m_s, m_theta, m_stheta = resultants.transpose(2, 3, 0, 1)
     root = solved.state.root_forces.transpose(2, 0, 1)[..., None]
 
     # Virtual work: a shift of the part behind the cut strains it only through the hoop terms.
@@ -91,7 +91,11 @@ def _forces_on_cut(
 
     bending_lengths = length * np.sqrt(np.abs(at.normal_r) * over_r / at.thickness)
     long = bending_lengths.min(axis=1, keepdims=True) > _LONG
-    if long.any():
+    # Beside the axis, equilibrium is a small difference over a small radius; the strains are not.
+    polar = elements.touches_axis & ((n > 0) | (np.minimum(*elements.end_thicknesses) == 0))
+    if long.any() or polar.any():
         slope = (width * curved_m_s) @ table.differentiate / (width * length)
-        m_s, q_s = np.where(long, curved_m_s, m_s), np.where(long, slope - hoop_moment, q_s)
+        m_s = np.where(long | polar, curved_m_s, m_s)
+        q_s = np.where(long | polar, slope - hoop_moment, q_s)
+        n_s, n_stheta = np.where(polar, stretched_n_s, n_s), np.where(polar, sheared, n_stheta)
     return n_s, n_stheta, m_s, q_s

@@ -116,7 +116,8 @@ def _worth_splitting(errors: Array, accuracy: float) -> Mask:
 def _shortfall(fields: Fields, errors: Array) -> str:
     quantity, element = np.unravel_index(errors.argmax(), errors.shape)
     mesh = fields.mesh
+    segment = mesh.problem.segments[mesh.segment[element]]
     return (
         f"{fields.names[quantity]} is uncertain by {errors.max():.1g} of its peak near station "
-        f"{mesh.ends[:, element].mean():.3f} of {mesh.problem.segments[mesh.segment[element]].name!r}"
+        f"{mesh.ends[:, element].mean():.3f} of {segment.name!r}"
     )

@@ -130,7 +130,7 @@ def _offsets(wall: Wall, station: float, first: float, limit: float, plane: bool
     at, length = wall.section(station), wall.curve.length
     bending = np.inf
     if not plane and at.thickness * at.r > 1e-12 * length**2:
-        bending = float(np.sqrt(at.thickness * at.r / max(abs(at.normal_r), 1e-9)))
+        bending = float(np.sqrt(at.thickness * at.r / np.maximum(abs(at.normal_r), 1e-9)))
     offsets, offset = [], first
     while offset < limit * length:
         offsets.append(offset)

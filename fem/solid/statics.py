@@ -115,8 +115,8 @@ def _respond(forces: Forces, frequency_squared: float, system: System) -> list[_
     levers = np.abs(motions) + 1e-3 * np.abs(motions).max(1, keepdims=True)
     gross = levers @ (np.abs(applied) + np.abs(reactions)) + 1e-3 * levers @ np.abs(thermal)
     for index, cut in enumerate(forces.body.cuts):
-        own = system.at_junction[index]
-        if cut.on_axis and (np.abs(motions[:, own] @ reactions[own]) > 1e-4 * gross).any():
+        dofs = system.at_junction[index]
+        if cut.on_axis and (np.abs(motions[:, dofs] @ reactions[dofs]) > 1e-4 * gross).any():
             raise Unsupported(
                 f"the support at {show_point(cut.at)} carries load on a single point, which a "
                 "solid cannot bear"

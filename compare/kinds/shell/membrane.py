@@ -61,8 +61,8 @@ def _by_segment(shell: fem.Shell, loading: Loading) -> dict[str, Profile]:
 def _walks(shell: fem.Shell, held: set[int]) -> Iterator[_Walk]:
     """Peel the structure from its free ends inward, as far as a support, a bed or a loop."""
     stops = defaultdict(list)
-    for index, joint in enumerate(shell.joints.all):
-        for segment, station in joint.places:
+    for index, meeting in enumerate(shell.joints.all):
+        for segment, station in meeting.places:
             stops[segment].append((station, index))
     leaving: dict[int, set[_Walk]] = defaultdict(set)
     for segment, own in stops.items():
@@ -110,7 +110,8 @@ def _by_resultants(shell: fem.Shell, loading: Loading) -> Iterator[tuple[_Walk, 
     n, joints = loading.wave.harmonic, shell.joints
     behind: dict[int, Array] = defaultdict(lambda: np.zeros(2))
     for at, forces in loading.line_forces.items():
-        behind[joints.index(at)] += membrane.resultants(n, *at, forces[:3]) + (0, n * forces[3])
+        behind[joints.index(at)] += membrane.resultants(n, *at, list(forces[:3]))
+        behind[joints.index(at)][1] += n * forces[3]
     for ring in shell.stiffeners:
         walls = [
             shell.segments[place.segment] for place in joints.all[joints.index(ring.at)].places
@@ -132,7 +133,8 @@ def _by_resultants(shell: fem.Shell, loading: Loading) -> Iterator[tuple[_Walk, 
 def _from_edges(shell: fem.Shell, loading: Loading) -> Iterator[tuple[_Walk, Profile]]:
     """A kink, a branch, a stiffener or a ring load ends the determinate part."""
     joints = shell.joints
-    marked = [part.at for part in (*shell.supports, *shell.stiffeners)] + [*loading.line_forces]
+    marked = [support.at for support in shell.supports] + [ring.at for ring in shell.stiffeners]
+    marked += loading.line_forces
     arriving: dict[int, list[tuple[complex, Fields] | None]] = defaultdict(list)
     for walk in _walks(shell, {joints.index(at) for at in marked}):
         span, before = _span(shell, loading, walk), arriving[walk.joints[0]]
