@@ -23,8 +23,8 @@ FLATTEST_OVAL = 2 + math.sqrt(3)
 class Outline(NamedTuple):
     """Position and unit tangent in plan, as x + iy."""
 
-    position: Array
-    tangent: Array
+    position: NDArray[np.complex128]
+    tangent: NDArray[np.complex128]
 
 
 class _Arc(NamedTuple):

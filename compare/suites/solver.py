@@ -15,7 +15,7 @@ from functools import cached_property
 from pathlib import Path
 
 from compare.case.base import Case
-from compare.checking import check
+from compare.checking.judging import check
 from compare.errors import InputError, shorten
 from compare.suites.outcome import CaseOutcome
 

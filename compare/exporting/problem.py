@@ -1,0 +1,104 @@
+"""What a deck must hold: the loaded harmonics, the modes, and a mesh graded for quadratics."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+import fem
+from compare.case.base import Case
+from compare.errors import InputError
+from compare.ladder.solution import Solution
+from compare.ladder.solving import solve_by
+from compare.layers import bending_length, disturbed_stations
+from fem.loads.loading import Loading
+from fem.model import Model
+from meshes.curves import Array
+from meshes.grading import with_kinks
+
+_MOST_MODES = 60
+# An element's length, in bending lengths at an edge, and its growth with the distance from one.
+_AT_EDGE, _GROWTH = 0.12, 0.12
+_FEWEST_ELEMENTS = 24
+
+
+def refusal(what: str, remedy: str) -> InputError:
+    return InputError(f"a CalculiX deck cannot represent {what}; {remedy}")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """``modal`` asks for the modes alone. ``refine`` divides the size of every element."""
+
+    case: Case
+    modal: bool = False
+    refine: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not 0.1 <= self.refine <= 10:
+            raise InputError(f"refine is {self.refine:g}; give a factor from 0.1 to 10")
+
+    @property
+    def model(self) -> Model:
+        return self.case.model
+
+    @cached_property
+    def solution(self) -> Solution:
+        return solve_by(self.case.changed({"methods": ["shell"]})).solution("shell")
+
+    @cached_property
+    def loadings(self) -> list[Loading]:
+        """The loads by harmonic. Point forces are left out, as they go straight onto nodes."""
+        if self.modal or isinstance(self.model, fem.Ring):
+            return []
+        loads = [load for load in self.model.loads if not isinstance(load, fem.PointForce)]
+        every = (Loading(loads, wave) for wave in self.solution.waves)
+        return [loading for loading in every if not loading.is_empty(self.model.segments)]
+
+    @property
+    def is_static(self) -> bool:
+        return bool(self.solution.waves) and not self.modal
+
+    @property
+    def load_frequency(self) -> float:
+        """Radians per second of a steady vibration, or zero."""
+        period = self.model.load_period if isinstance(self.model, fem.Shell) else None
+        return 2 * math.pi / period if period and self.is_static else 0.0
+
+    @cached_property
+    def modes(self) -> list[fem.Mode]:
+        """The modes of every harmonic, up to the highest that the case asks for."""
+        model, asked = self.model, self.solution.modes
+        wet = isinstance(model, fem.Shell) and model.added_mass is not None
+        if self.is_static and (self.load_frequency or wet or not asked):
+            return []
+        if wet:
+            raise refusal("the added mass of a liquid", "remove it, to export the dry modes")
+        if not isinstance(model, fem.Shell) or not (asked or self.case.density):
+            raise InputError("this case has no modes to export; give a shell with a density")
+        if not asked:
+            return list(fem.lowest_modes(model, 6, 1e-4))
+        highest = max(mode.frequency.value for mode in asked) * 1.02
+        lowest = fem.lowest_modes(replace(model, loads=()), _MOST_MODES, 1e-3)
+        return [mode for mode in lowest if mode.frequency.value <= highest]
+
+    @cached_property
+    def stations(self) -> list[Array]:
+        return [self._stations(index) for index in range(len(self.model.segments))]
+
+    def _stations(self, index: int) -> Array:
+        segment = self.model.segments[index]
+        edges, length = disturbed_stations(self.model, index), segment.curve.length
+        kinks = [s for loading in self.loadings for s in loading.kinks(segment)]
+        nodes = [0.0]
+        for start, stop in pairwise(with_kinks(edges, [*kinks, *segment.curve.knots])):
+            probes = start + (stop - start) * (1 - np.cos(np.linspace(0, np.pi, 2001))) / 2
+            away = np.abs(probes[:, None] - edges).min(axis=1) * length
+            layer = np.maximum(bending_length(self.model, segment, probes), 1e-3 * length)
+            size = np.minimum(_AT_EDGE * layer + _GROWTH * away, length / _FEWEST_ELEMENTS)
+            count = np.cumsum(np.r_[0, np.diff(probes) * length * self.refine / size[1:]])
+            steps = np.linspace(0, count[-1], math.ceil(count[-1]) + 1)[1:-1]
+            nodes += [*np.interp(steps, count, probes).tolist(), stop]
+        return np.array(nodes)

@@ -1,0 +1,173 @@
+"""A case as S8R shell elements: half the circle if the load is symmetric, or a quarter ring."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+import fem
+from compare.exporting import shell_loads
+from compare.exporting.deck import Deck
+from compare.exporting.problem import Problem, refusal
+from meshes.curves import Array, show_point
+from meshes.quadratic import SurfaceMesh, surface_mesh
+from meshes.surface import frames
+
+# CalculiX numbers the shifts along x, y and z from 1, and the turns about them from 4.
+_MIRROR_IN_X, _MIRROR_IN_Y = (1, 5, 6), (2, 4, 6)
+_SHIFTS = ("u_r", "u_theta", "u_z")
+# A knife edge has no volume to integrate, so it keeps this part of the wall's thickness.
+_THINNEST = 1e-3
+
+
+def shell_mesh(
+    problem: Problem, stations: Sequence[Array] | None = None, around: int | None = None
+) -> SurfaceMesh:
+    """``stations`` and ``around``, the elements in half a circle, replace the automatic ones."""
+    model, stations = problem.model, stations or problem.stations
+    if isinstance(model, fem.Ring):
+        # A strip this low is free to contract upward, which is plane stress.
+        return surface_mesh(model.segments, stations, {}, np.array([0, model.thickness / 2]), False)
+    harmonics = [wave.harmonic for wave in problem.solution.waves if problem.is_static]
+    highest = max([*harmonics, *(mode.harmonic for mode in problem.modes)], default=0)
+    around = around or 2 * math.ceil(problem.refine * min(max(12, 2 * highest), 32))
+    halves = 1 if _is_symmetric(problem) else 2
+    joints = {
+        (place.segment, place.station): index
+        for index, joint in enumerate(model.joints.all)
+        for place in joint.places
+    }
+    angles = np.linspace(0, 180 * halves, around * halves + 1)
+    return surface_mesh(model.segments, stations, joints, angles)
+
+
+def _is_symmetric(problem: Problem) -> bool:
+    if not problem.is_static:
+        return True
+    waves = problem.solution.waves
+    twists = fem.Wave(0) in waves and any(
+        waves[fem.Wave(0)](segment.name, stations).values["u_theta"].any()
+        for segment, stations in zip(problem.model.segments, problem.stations, strict=True)
+    )
+    return not (twists or any(wave.sine for wave in waves))
+
+
+def shell_deck(problem: Problem, mesh: SurfaceMesh) -> str:
+    model, deck = problem.model, Deck(problem.case.heading, mesh.points)
+    _add_walls(deck, problem, mesh)
+    if isinstance(model, fem.Ring):
+        deck.hold(mesh.circles[0, 0.0], _MIRROR_IN_Y)
+        deck.hold(mesh.circles[0, 1.0], _MIRROR_IN_X)
+        deck.hold(mesh.circles[0, 0.0][:1], [3])
+    else:
+        if model.stiffeners:
+            raise refusal("a ring stiffener", "draw its web and flange as segments")
+        _add_supports(deck, problem, model, mesh)
+        _add_beds(deck, problem, mesh)
+    if problem.is_static:
+        heat = shell_loads.nodal_temperatures(problem, mesh)
+        deck.static_step(shell_loads.nodal_forces(problem, mesh), heat.tolist())
+    if problem.modes:
+        # A free shell has rigid motions first, and a whole circle has each mode twice.
+        deck.frequency_step(len(problem.modes) * round(mesh.across[-1] / 180) + 3 * _is_free(problem))
+    return deck.text()
+
+
+def _add_walls(deck: Deck, problem: Problem, mesh: SurfaceMesh) -> None:
+    thicknesses: dict[int, float] = {}
+    for index, segment in enumerate(problem.model.segments):
+        thickest = float(max(segment.end_thicknesses))
+        tapers = len(set(segment.end_thicknesses)) > 1
+        for row in (row for row in mesh.rows if row.wall == index):
+            deck.elements("S8R" if row.nodes.shape[1] == 8 else "S6", f"W{index + 1}", row.nodes)
+            own = np.maximum(segment.section(row.stations).thickness, _THINNEST * thickest)
+            for node, t in zip(row.nodes.flat, own.flat, strict=True) if tapers else ():
+                if not math.isclose(thicknesses.setdefault(int(node), t), t, rel_tol=1e-6):
+                    raise refusal(
+                        "a step in thickness between two tapered segments",
+                        "make one of them uniform, or let their thicknesses meet",
+                    )
+        material = deck.material(problem.model.material_of(segment))
+        varying = ",NODAL THICKNESS" if tapers else ""
+        deck.card(f"SHELL SECTION,ELSET=W{index + 1},MATERIAL={material}{varying}", [(thickest,)])
+    if thicknesses:
+        deck.card("NODAL THICKNESS", [(node + 1, float(t)) for node, t in thicknesses.items()])
+
+
+def _resists(shell: fem.Shell, *freedoms: str) -> bool:
+    return any(set(freedoms) & {*support.fix, *support.springs} for support in shell.supports)
+
+
+def _is_free(problem: Problem) -> bool:
+    """Whether nothing stops the shell along its axis."""
+    model = problem.model
+    if not isinstance(model, fem.Shell) or problem.load_frequency or _resists(model, "u_z"):
+        return False
+    return not any(s.foundation and np.ptp(np.array(s.curve.ends)[:, 0]) for s in model.segments)
+
+
+def _add_supports(deck: Deck, problem: Problem, shell: fem.Shell, mesh: SurfaceMesh) -> None:
+    if problem.is_static and _is_free(problem):
+        raise refusal("a loaded shell that floats", "hold one circle in u_z")
+    half = mesh.across[-1] == 180
+    mirror = np.flatnonzero(np.abs(mesh.points[:, 1]) < 1e-12 * np.abs(mesh.points).max())
+    if half:
+        deck.hold(mirror, _MIRROR_IN_Y)
+    axisymmetric = set(problem.solution.waves) <= {fem.Wave(0)} and not problem.modes
+    fixed: dict[int, set[str]] = {}
+    for support in shell.supports:
+        fixed.setdefault(shell.joints.index(support.at), set()).update(support.fix)
+        _add_springs(deck, shell, mesh, support)
+    if axisymmetric and half and not _resists(shell, "u_theta"):
+        # Nothing moves round the hoop, so holding it there only stops a sideways drift.
+        widest = int(shell.joints.points[:, 0].argmax())
+        fixed.setdefault(widest, set()).add("u_theta")
+    for joint, names in fixed.items():
+        at = shell.joints.all[joint].at
+        if "rotation" in names and "u_z" not in names and not axisymmetric:
+            raise refusal(f"a held rotation with u_z free at {show_point(at)}", "hold both")
+        _hold_circle(deck, shell, mesh, joint, names, set(mirror.tolist()) if half else set())
+
+
+def _hold_circle(
+    deck: Deck, shell: fem.Shell, mesh: SurfaceMesh, joint: int, names: set[str], mirror: set[int]
+) -> None:
+    nodes, axes = shell_loads.circle_at(shell, mesh, shell.joints.all[joint].at)
+    level = [name for name in _SHIFTS[:2] if name in names]
+    both = len(level) == 2 or (level and shell.joints.all[joint].on_axis)
+    freedoms = [1, 2] * bool(both) + [3] * ("u_z" in names) + [4, 5] * ("rotation" in names)
+    if freedoms:
+        deck.hold(np.unique(nodes), freedoms + [6] * (len(freedoms) == 5))
+    if level and not both:
+        directions = dict(zip(nodes.tolist(), axes.motion[:, _SHIFTS.index(level[0])], strict=True))
+        for node, (x, y, _) in directions.items():
+            if not (node in mirror and level == ["u_theta"]):
+                deck.equation([(node, 1, x), (node, 2, y)])
+
+
+def _add_springs(deck: Deck, shell: fem.Shell, mesh: SurfaceMesh, support: fem.Support) -> None:
+    if support.springs.get("rotation"):
+        raise refusal("a rotational spring on a shell's edge", "fix the rotation or free it")
+    nodes, axes = shell_loads.circle_at(shell, mesh, support.at)
+    lengths = shell_loads.round_circle(mesh)[1].sum(axis=1) * support.at[0]
+    for name, rate in support.springs.items():
+        if rate:
+            deck.springs(nodes, axes.motion[:, _SHIFTS.index(name)], rate * lengths)
+
+
+def _add_beds(deck: Deck, problem: Problem, mesh: SurfaceMesh) -> None:
+    """Foundations, and the inertia of a steady vibration, which is a spring of negative rate."""
+    masses = np.zeros((len(mesh.points), 1))
+    for patch in shell_loads.patches(problem.model, mesh):
+        density = problem.model.material_of(patch.segment).density
+        patch.gather(density * patch.at.thickness[..., None], masses)
+        if patch.segment.foundation:
+            areas = np.zeros_like(masses)
+            patch.gather(np.ones(1), areas)
+            nodes, first = np.unique(patch.row.nodes, return_index=True)
+            normals = frames(patch.segment.section(patch.row.stations), patch.row.across).normal
+            rates = patch.segment.foundation * areas[nodes, 0]
+            deck.springs(nodes, normals.reshape(-1, 3)[first], rates)
+    for axis in np.eye(3) if problem.load_frequency else ():
+        rates = -(problem.load_frequency**2) * masses[:, 0]
+        deck.springs(range(len(rates)), np.tile(axis, (len(rates), 1)), rates)

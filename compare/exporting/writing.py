@@ -1,0 +1,45 @@
+"""Write a case as a CalculiX deck, or as a bare mesh."""
+
+from pathlib import Path
+
+from compare.case.loading import CaseSource, load
+from compare.errors import InputError
+from compare.exporting.problem import Problem
+from compare.exporting.shell_deck import shell_deck, shell_mesh
+from compare.exporting.solid_deck import section_mesh, solid_deck
+from compare.files.mesh_files import write_mesh
+from compare.files.writing import write_text
+
+
+def export(
+    source: CaseSource,
+    *,
+    calculix: str | Path | None = None,
+    mesh: str | Path | None = None,
+    solid: bool = False,
+    modal: bool = False,
+    refine: float = 1.0,
+) -> None:
+    """Write a runnable deck to ``calculix``, the bare mesh to ``mesh``, or both.
+
+    The elements are S8R shells, or with ``solid`` an axisymmetric section. ``modal`` asks for the
+    natural modes in place of the loads, and ``refine`` divides the size of every element.
+    """
+    if calculix is None and mesh is None:
+        raise InputError("nothing to write; give --calculix FILE.inp or --mesh FILE.vtu")
+    if calculix is not None and Path(calculix).suffix != ".inp":
+        raise InputError(f"CalculiX reads only files that end in .inp; rename {calculix}")
+    problem = Problem(load(source), modal, refine)
+    inputs = [problem.case.origin.path]
+    if solid:
+        section = section_mesh(problem)
+        points, cells = section.points, {"quad8": section.elements}
+        deck = "" if calculix is None else solid_deck(problem, section)
+    else:
+        surface = shell_mesh(problem)
+        points, cells = surface.points, surface.cells
+        deck = "" if calculix is None else shell_deck(problem, surface)
+    if mesh is not None:
+        write_mesh(Path(mesh), points, cells, inputs)
+    if calculix is not None:
+        write_text(Path(calculix), deck, inputs)
