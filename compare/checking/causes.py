@@ -171,6 +171,10 @@ class Inquiry:
         layer = float(bending_length(model, segment, edge))
         # A quadratic element misses the edge moment by about (size / layer)^2 / 3.
         size = layer * math.sqrt(3 * min(self.tolerance, 0.1))
+        own = places.station[places.segment == places.segment[worst]]
+        steps = np.abs(own - edge) * segment.curve.length
+        if places.numbered == "node" and ((steps > size / 100) & (steps < size / 2)).any():
+            return None
         return Cause(
             "mesh",
             f"the mesh is too coarse for the edge layer at station {edge:.3g} of {segment.name!r}; "

@@ -57,7 +57,7 @@ class Expected:
         # A point off the mid-surface also moves with the turn of the normal.
         at, swing = wall.section(stations), offset * values["rotation"]
         if isinstance(self.model, fem.Ring):
-            return values | {"u_theta": values["u_theta"] + swing}
+            return values | {"u_theta": values["u_theta"] - swing}
         beside = self.solution.at_angle(angle + _STEP_DEGREES, wall.name, stations).values
         rise = sum((beside[n] - values[n]) * x for n, x in (("u_r", at.normal_r), ("u_z", at.normal_z)))
         lean = at.normal_r * values["u_theta"] - rise / np.radians(_STEP_DEGREES)

@@ -74,7 +74,9 @@ def vertical_axis(model: Model, points: Array, given: str | None) -> str:
         r, z, _ = meridian_coordinates(model, scale * some @ UPRIGHT[up].T)
         return float(locate(model, r, z).on_wall.mean())
 
-    shares = {up: share(up) for up in given or UPRIGHT}
+    # A section drawn in the x-y plane has y up, even if a flat plate would fit with z up too.
+    is_section = isinstance(model, fem.Shell) and np.abs(some[:, 2]).max() < 1e-9 * np.abs(some).max()
+    shares = {up: share(up) for up in given or ("yzx" if is_section else "zyx")}
     up = max(shares, key=lambda axis: shares[axis])
     if shares[up] >= 0.5:
         return up

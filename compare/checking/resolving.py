@@ -8,14 +8,15 @@ from compare.checking.clouds import TENSORS, Cloud
 from compare.checking.locating import UPRIGHT, Located, locate, meridian_coordinates, vertical_axis
 from compare.checking.mode_shapes import number_modes
 from compare.checking.readings import Indices, Places, Readings, Series
-from compare.checking.through_wall import is_solid, linearise, near_a_corner
+from compare.checking.through_wall import is_solid, linearise, near_a_corner, near_a_support
 from compare.quantities import FIELDS
 from fem.model import Model
 from meshes.curves import Array
 from meshes.surface import Frames, component, frames
 from meshes.wall import Section
 
-_ON_A_FACE = 0.4
+# The least depth of a node on a face. A shell has none between, so rounding is given more room.
+_ON_A_FACE, _ON_A_SOLID_FACE = 0.3, 0.49
 
 
 def resolve(cloud: Cloud, model: Model, up: str | None) -> Readings:
@@ -120,11 +121,18 @@ def _by_depth(
     if solid:
         parts = linearise(parts, at, depth, section, axes, isinstance(model, fem.Shell))
         notes.append("made the stresses linear through the wall, wherever nodes line up across it")
-    corner = near_a_corner(model, where, solid)
+    corner, held = near_a_corner(model, where), near_a_support(model, where, 0.0 if solid else 0.3)
+    if solid:
+        corner |= held
+    elif (held[at] & judged).any():
+        notes.append("ignored the hoop stress beside a support, where expanded shells cannot contract")
     if ignored := int((corner[at] & judged).sum()):
         notes.append(f"ignored the stresses at {ignored} points in the corner of a support, a junction or an apex")
     found = {}
     for face, side in (("outer", 1), ("inner", -1)):
-        kept = (side * depth > _ON_A_FACE) & (where.thickness > 0) & ~corner
-        found |= {f"sigma_{name}_{face}": _only(Series(at, x), kept) for name, x in parts.items()}
+        kept = side * depth > (_ON_A_SOLID_FACE if solid else _ON_A_FACE)
+        kept &= (where.thickness > 0) & ~corner
+        for name, values in parts.items():
+            own = kept & ~held if name == "theta" else kept
+            found[f"sigma_{name}_{face}"] = _only(Series(at, values), own)
     return found

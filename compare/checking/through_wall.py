@@ -10,6 +10,8 @@ from scipy.spatial import KDTree
 import fem
 from compare.checking.locating import Located
 from compare.checking.readings import Indices
+from compare.layers import bending_length
+from fem.joints import Joint
 from fem.model import Model
 from meshes.curves import Array
 from meshes.surface import Frames
@@ -32,7 +34,7 @@ def linearise(
     line = connected_components(links, directed=False)[1]
     order = np.lexsort((depth, line))
     # A cut is longer on its convex side.
-    hoop_curvature = revolved * section.normal_r[at] / np.maximum(section.r[at], t)
+    hoop_curvature = revolved * section.normal_r[at] / np.maximum(section.r[at], t + reach)
     curvatures = {"s": hoop_curvature, "theta": section.curvature[at], "stheta": 0 * t}
     linear = {name: values.copy() for name, values in parts.items()}
     for nodes in np.split(order, np.flatnonzero(np.diff(line[order])) + 1):
@@ -46,19 +48,32 @@ def linearise(
     return linear
 
 
-def near_a_corner(model: Model, where: Located, solid: bool) -> NDArray[np.bool_]:
-    """Within a thickness of a junction or an apex, or of a solid's support or ring load."""
-    near = np.zeros(len(where.station), bool)
+def near_a_corner(model: Model, where: Located) -> NDArray[np.bool_]:
+    """Within a thickness of a junction, or a few of an apex."""
+    joints = model.joints.all if isinstance(model, fem.Shell) else ()
+
+    def is_apex(joint: Joint) -> bool:
+        segment, station = joint.places[0]
+        return joint.on_axis and abs(float(model.segments[segment].section(station).dz)) > 1e-9
+
+    junctions = _near(model, where, [joint for joint in joints if len(joint.places) > 1])
+    return junctions | _near(model, where, list(filter(is_apex, joints)), thicknesses=4)
+
+
+def near_a_support(model: Model, where: Located, layers: float) -> NDArray[np.bool_]:
+    """Within a thickness, or ``layers`` bending lengths, of a support or a concentrated load."""
     if isinstance(model, fem.Ring):
-        return near
+        return _near(model, where, [])
     marked = [support.at for support in model.supports]
     marked += [load.at for load in model.loads if isinstance(load, fem.RingLoad | fem.PointForce)]
-    held = {model.joints.index(at) for at in marked} if solid else set()
-    for index, joint in enumerate(model.joints.all):
-        for segment, station in joint.places:
-            wall = model.segments[segment]
-            is_apex = joint.on_axis and abs(wall.section(station).dz) > 1e-9
-            if index in held or is_apex or len(joint.places) > 1:
-                distance = np.abs(where.station - station) * wall.curve.length
-                near |= (where.segment == segment) & (distance < max(wall.end_thicknesses))
+    return _near(model, where, [model.joints.all[model.joints.index(at)] for at in marked], layers)
+
+
+def _near(model: Model, where: Located, joints: list[Joint], layers: float = 0.0, thicknesses: float = 1.0) -> NDArray[np.bool_]:
+    near = np.zeros(len(where.station), bool)
+    for segment, station in (place for joint in joints for place in joint.places):
+        wall = model.segments[segment]
+        distance = np.abs(where.station - station) * wall.curve.length
+        reach = max(thicknesses * max(wall.end_thicknesses), layers * float(bending_length(model, wall, station)))
+        near |= (where.segment == segment) & (distance < reach)
     return near

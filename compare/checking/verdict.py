@@ -41,7 +41,7 @@ class Finding:
     def where(self) -> str:
         if self.station is None:
             return "" if self.mode is None else f"n={self.harmonic} mode {self.mode}".replace("n=None ", "")
-        turn = f", {self.angle:.0f} deg" if self.angle else ""
+        turn = f", {self.angle:.0f} deg" if round(self.angle or 0) else ""
         return f"{self.segment} {self.station:.3f}{turn} ({self.source})"
 
 

@@ -17,6 +17,7 @@ class Deck:
 
     def __init__(self, title: str, points: Array) -> None:
         self._points = list(points)
+        self._shell_nodes = len(points)
         self._elements = 0
         self._lines: list[str] = []
         self._title = one_line(title).encode("ascii", "replace").decode()[:100]
@@ -57,17 +58,26 @@ class Deck:
         self.card("EQUATION", [(len(kept),), *((n + 1, k, float(x)) for n, k, x in kept)])
 
     def springs(self, nodes: Iterable[int], directions: Array, rates: Array) -> None:
-        """Springs to the ground. Those of equal rate share one set."""
-        sets: dict[float, list[tuple[int, int]]] = {}
-        for node, direction, rate in zip(nodes, directions, rates, strict=True):
-            if rate:
-                sets.setdefault(float(f"{rate:.10e}"), []).append((node, len(self._points)))
-                self._points.append(self._points[node] + direction)
-        for rate, pairs in sets.items():
-            name = f"K{self._elements}"
-            self.elements("SPRINGA", name, pairs)
-            self.card(f"SPRING,ELSET={name}", [("",), (rate,)])
+        """Springs to the ground, each anchored at a new node well away from the shell."""
+        reach = 4 * np.abs(self._points[: self._shell_nodes]).max()
+        for rate, members in _by_rate(rates).items():
+            pairs = []
+            for node, direction in zip(np.array(nodes)[members], directions[members], strict=True):
+                pairs.append((int(node), len(self._points)))
+                self._points.append(self._points[node] + reach * direction)
+            self._spring_set("SPRINGA", pairs, "", rate)
             self.hold([ground for _, ground in pairs], (1, 2, 3))
+
+    def springs_every_way(self, rates: Array) -> None:
+        """One rate for each node, along x, y and z alike."""
+        for rate, nodes in _by_rate(rates).items():
+            for freedom in (1, 2, 3):
+                self._spring_set("SPRING1", [(node,) for node in nodes], freedom, rate)
+
+    def _spring_set(self, kind: str, nodes: Iterable[Iterable[int]], way: Entry, rate: float) -> None:
+        name = f"K{self._elements}"
+        self.elements(kind, name, nodes)
+        self.card(f"SPRING,ELSET={name}", [(way,), (rate,)])
 
     def static_step(self, forces: Array, temperatures: Sequence[Sequence[float]] = ()) -> None:
         """``forces`` has a row for each node, and ``temperatures`` too if there are any."""
@@ -97,3 +107,10 @@ class Deck:
         nodes = [f"{k},{x:.12e},{y:.12e},{z:.12e}" for k, (x, y, z) in enumerate(points, 1)]
         head = [f"** {self._title}", "** Written by shellproof. Units: N, m, kg, s."]
         return "\n".join([*head, "*NODE,NSET=NALL", *nodes, *self._lines, ""])
+
+
+def _by_rate(rates: Array) -> dict[float, list[int]]:
+    members: dict[float, list[int]] = {}
+    for index in np.flatnonzero(rates).tolist():
+        members.setdefault(float(f"{rates[index]:.8e}"), []).append(index)
+    return members

@@ -38,18 +38,38 @@ def shell_mesh(
         for place in joint.places
     }
     angles = np.linspace(0, 180 * halves, around * halves + 1)
+    stations = [_without_apex(wall, own) for wall, own in zip(model.segments, stations, strict=True)]
     return surface_mesh(model.segments, stations, joints, angles)
 
 
+def _without_apex(wall: fem.Segment, stations: Array) -> Array:
+    """Leave a hole at the point of a cone, where the wall's inner face would cross the axis."""
+    for end in (0, 1):
+        at = wall.section(end)
+        if at.r < 1e-9 * wall.curve.length and abs(at.dz) > 1e-9:
+            hole = max(0.6 * float(at.thickness * abs(at.dz / at.dr)) / wall.curve.length, 1e-3)
+            kept = stations[np.abs(stations - end) > 1.5 * hole]
+            stations = np.union1d(kept, abs(end - hole))
+    return stations
+
+
 def _is_symmetric(problem: Problem) -> bool:
+    """Whether half the circle will do."""
+    # CalculiX holds a shell's rotation rightly only where its normal lies along a plane of axes.
+    traces = (segment.curve.trace(np.linspace(0, 1, 5)) for segment in problem.model.segments)
+    if len(problem.model.segments) > 1 or any(np.abs(t.dr * t.dz).max() > 1e-9 for t in traces):
+        return False
     if not problem.is_static:
         return True
+    return not (_twists(problem) or any(wave.sine for wave in problem.solution.waves))
+
+
+def _twists(problem: Problem) -> bool:
     waves = problem.solution.waves
-    twists = fem.Wave(0) in waves and any(
+    return fem.Wave(0) in waves and any(
         waves[fem.Wave(0)](segment.name, stations).values["u_theta"].any()
         for segment, stations in zip(problem.model.segments, problem.stations, strict=True)
     )
-    return not (twists or any(wave.sine for wave in waves))
 
 
 def shell_deck(problem: Problem, mesh: SurfaceMesh) -> str:
@@ -118,7 +138,7 @@ def _add_supports(deck: Deck, problem: Problem, shell: fem.Shell, mesh: SurfaceM
     for support in shell.supports:
         fixed.setdefault(shell.joints.index(support.at), set()).update(support.fix)
         _add_springs(deck, shell, mesh, support)
-    if axisymmetric and half and not _resists(shell, "u_theta"):
+    if axisymmetric and not _twists(problem) and not _resists(shell, "u_theta"):
         # Nothing moves round the hoop, so holding it there only stops a sideways drift.
         widest = int(shell.joints.points[:, 0].argmax())
         fixed.setdefault(widest, set()).add("u_theta")
@@ -168,6 +188,4 @@ def _add_beds(deck: Deck, problem: Problem, mesh: SurfaceMesh) -> None:
             normals = frames(patch.segment.section(patch.row.stations), patch.row.across).normal
             rates = patch.segment.foundation * areas[nodes, 0]
             deck.springs(nodes, normals.reshape(-1, 3)[first], rates)
-    for axis in np.eye(3) if problem.load_frequency else ():
-        rates = -(problem.load_frequency**2) * masses[:, 0]
-        deck.springs(range(len(rates)), np.tile(axis, (len(rates), 1)), rates)
+    deck.springs_every_way(-(problem.load_frequency**2) * masses[:, 0])

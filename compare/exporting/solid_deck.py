@@ -17,8 +17,8 @@ from meshes.curves import Array
 from meshes.quadratic import QUAD, line_shapes, shapes
 from meshes.wall import FACE_DEPTH
 
-_DEPTHS = np.array([-0.5, -0.44, -0.28, 0, 0.28, 0.44, 0.5])
-_THINNEST = 1e-4
+_DEPTHS = np.array([-0.5, -0.46, -0.38, -0.26, -0.13, 0, 0.13, 0.26, 0.38, 0.46, 0.5])
+_THINNEST = 1e-6
 _USE_SHELL = "export it as a shell"
 
 
@@ -60,8 +60,8 @@ def section_mesh(problem: Problem) -> SectionMesh:
 
 
 def _stations(problem: Problem) -> Array:
-    """The shell's stations, halved until they are finer than the thickness at a support."""
-    model, stations = problem.model, problem.stations[0]
+    """The shell's stations halved, and again until finer than the thickness at a support."""
+    model, stations = problem.model, _halved(problem.stations[0])
     wall = model.segments[0]
     supports = model.supports if isinstance(model, fem.Shell) else ()
     for support in supports:
@@ -78,14 +78,16 @@ def solid_deck(problem: Problem, mesh: SectionMesh) -> str:
     model, deck = problem.model, Deck(problem.case.heading, mesh.points)
     material = deck.material(model.material_of(model.segments[0]))
     deck.elements("CPS8" if isinstance(model, fem.Ring) else "CAX8", "WALL", mesh.elements)
-    deck.card(f"SOLID SECTION,ELSET=WALL,MATERIAL={material}", [(float(model.segments[0].thickness),)])
+    # CalculiX draws a plane element out into a solid, which must be thin to be in plane stress.
+    slice_height = model.segments[0].thickness / 100
+    deck.card(f"SOLID SECTION,ELSET=WALL,MATERIAL={material}", [(slice_height,)])
     forces = np.zeros((len(mesh.points), 2))
     if isinstance(model, fem.Ring):
         deck.hold(mesh.grid[0], [2])
         deck.hold(mesh.grid[-1], [1])
         points, weights, values = line_shapes()
         for nodes, slope in _edges(mesh, -1, points):
-            push = model.pressure * model.thickness * slope[:, ::-1] * (-1, 1)
+            push = model.pressure * slice_height * slope[:, ::-1] * (-1, 1)
             forces[nodes] += (values.T * weights) @ push
         deck.static_step(forces)
         return deck.text()
