@@ -13,11 +13,17 @@ if TYPE_CHECKING:
     from compare.case.base import Case
     from compare.case.examples import examples
     from compare.case.loading import load
+    from compare.checking.judging import check
+    from compare.checking.verdict import Verdict
     from compare.errors import InputError
+    from compare.exporting.writing import export
     from compare.ladder.discrepancy import Discrepancy
     from compare.ladder.result import Result
     from compare.ladder.rows import Value
     from compare.ladder.solving import run
+    from compare.pictures.viewing import view
+    from compare.pictures.vtk_files import write_vtk
+    from compare.reporting.case_report import report
     from compare.suites.outcome import SuiteResult
     from compare.suites.running import suite
 
@@ -28,14 +34,26 @@ __all__ = [
     "Result",
     "SuiteResult",
     "Value",
+    "Verdict",
+    "check",
     "examples",
+    "export",
     "load",
+    "report",
     "run",
     "suite",
+    "view",
+    "write_vtk",
 ]
 
 # Imported on first use, so that the command's help does not wait for NumPy.
 _MODULES = {
+    "write_vtk": "pictures.vtk_files",
+    "view": "pictures.viewing",
+    "report": "reporting.case_report",
+    "export": "exporting.writing",
+    "check": "checking.judging",
+    "Verdict": "checking.verdict",
     "Case": "case.base",
     "Discrepancy": "ladder.discrepancy",
     "InputError": "errors",

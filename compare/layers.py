@@ -16,8 +16,13 @@ def bending_length(model: Model, segment: fem.Segment, stations: ArrayLike) -> A
     at, longest = segment.section(stations), segment.curve.length / 3
     if isinstance(model, fem.Ring):
         return np.minimum(longest, 1 / np.maximum(np.abs(at.curvature), 1 / longest))
-    material, t = model.material_of(segment), np.maximum(at.thickness, max(segment.end_thicknesses) / 100)
-    bed = t * (at.normal_r / np.maximum(at.r, t)) ** 2 + segment.foundation / material.youngs_modulus
+    material, t = (
+        model.material_of(segment),
+        np.maximum(at.thickness, max(segment.end_thicknesses) / 100),
+    )
+    bed = (
+        t * (at.normal_r / np.maximum(at.r, t)) ** 2 + segment.foundation / material.youngs_modulus
+    )
     rate = (3 * (1 - material.poisson_ratio**2) * bed / t**3) ** 0.25
     return 1 / np.maximum(rate, 1 / longest)
 

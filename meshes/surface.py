@@ -49,7 +49,9 @@ _ROWS, _COLUMNS = (0, 1, 2, 0, 1, 0), (0, 1, 2, 1, 2, 2)
 
 def tensor(first: Array, second: Array) -> Array:
     """The symmetric part of the dyad of two vectors, as XX, YY, ZZ, XY, YZ, XZ."""
-    return (first[..., _ROWS] * second[..., _COLUMNS] + second[..., _ROWS] * first[..., _COLUMNS]) / 2
+    return (
+        first[..., _ROWS] * second[..., _COLUMNS] + second[..., _ROWS] * first[..., _COLUMNS]
+    ) / 2
 
 
 def component(six: Array, first: Array, second: Array) -> Array:

@@ -71,7 +71,9 @@ class Inquiry:
     def _slip(self, one: Comparison) -> Cause | None:
         """A mistake in reporting one quantity."""
         if lost := int((~np.isfinite(one.theirs)).sum()):
-            return Cause("nan", f"{lost} of the values are NaN or infinite; look for a failed solve")
+            return Cause(
+                "nan", f"{lost} of the values are NaN or infinite; look for a failed solve"
+            )
         fits = [(self._misfit(one, one.ours, x), cause) for x, cause in self._factors(one)]
         fits += [(self._misfit_swapped(one, guess), cause) for guess, cause in self._swaps(one)]
         fits = [fit for fit in fits if fit[0] <= self.tolerance]
@@ -80,7 +82,9 @@ class Inquiry:
         return next((cause for misfit, cause in fits if misfit <= 2 * best + 1e-6), None)
 
     def _misfit_swapped(self, one: Comparison, guess: Array) -> float:
-        return float(one._replace(scale=max(np.max(one.scale), np.abs(guess).max())).errors(guess).max())
+        return float(
+            one._replace(scale=max(np.max(one.scale), np.abs(guess).max())).errors(guess).max()
+        )
 
     def _factors(self, one: Comparison) -> Iterator[tuple[Array | float, Cause]]:
         yield -1.0, Cause("sign", "the sign is reversed; compare the sign conventions")
@@ -94,7 +98,10 @@ class Inquiry:
             size = conversion(unit, dimension).factor
             text = f"the unit is wrong: values in {unit} were read as {dimension.unit}"
             yield 1 / size, Cause("unit", f"{text}; write [{unit}] in the heading, or give --unit")
-            yield size, Cause("unit", f"the unit is wrong: values in {dimension.unit} were read as {unit}")
+            yield (
+                size,
+                Cause("unit", f"the unit is wrong: values in {dimension.unit} were read as {unit}"),
+            )
         if dimension == dim.FREQUENCY:
             yield 2 * math.pi, Cause("unit", "the unit is wrong: values in rad/s were read as Hz")
         wedge = Cause("wedge", "the values are totals for a 2-degree wedge")
@@ -105,8 +112,20 @@ class Inquiry:
             yield radius * 2 * math.pi, ring._replace(text=f"{ring.text}{per_length}circumference")
             yield radius, Cause("radian", f"the values are per radian{per_length}radius")
         if dimension != dim.FREQUENCY:
-            yield 1 / 180, Cause("wedge", "the values are 1/180 of ours: a 2-degree wedge was taken for the whole ring")
-            yield 180.0, Cause("ring", "the values are 180 times ours: a whole-ring total was put on a 2-degree wedge")
+            yield (
+                1 / 180,
+                Cause(
+                    "wedge",
+                    "the values are 1/180 of ours: a 2-degree wedge was taken for the whole ring",
+                ),
+            )
+            yield (
+                180.0,
+                Cause(
+                    "ring",
+                    "the values are 180 times ours: a whole-ring total was put on a 2-degree wedge",
+                ),
+            )
 
     def _radii(self, one: Comparison) -> Array:
         places, radii = self.expected.places, np.zeros(len(one.at))
@@ -122,7 +141,9 @@ class Inquiry:
                 if partner != one.quantity and partner in self.expected.fields:
                     yield self.expected.fields[partner][one.at], Cause(name, text)
 
-    def _other_model(self, failed: Sequence[Comparison], explained: dict[str, Cause]) -> Cause | None:
+    def _other_model(
+        self, failed: Sequence[Comparison], explained: dict[str, Cause]
+    ) -> Cause | None:
         """A mistake in the model, which must account for every quantity at once."""
         judged = [one for one in self.comparisons if one.quantity not in explained]
         error = max(float(one.errors().max()) for one in failed)
@@ -131,7 +152,12 @@ class Inquiry:
         fits = []
         for name, text, method, model, solve in rivals(self.expected.model, self.expected.method):
             try:
-                other = replace(self.expected, model=model, method=method, solution=solve(self.expected.solution))
+                other = replace(
+                    self.expected,
+                    model=model,
+                    method=method,
+                    solution=solve(self.expected.solution),
+                )
                 misfit = max(_misfit_to(one, one.from_another(other)) for one in judged)
             except (fem.ModelError, fem.Unsupported):
                 continue
@@ -158,11 +184,18 @@ class Inquiry:
         bad, worst = one.errors() > self.tolerance, one.at[one.errors().argmax()]
         for index in np.unique(places.segment[one.at][bad]).tolist():
             segment, own = model.segments[index], places.segment[one.at] == index
-            edges, stations = np.array(disturbed_stations(model, index)), places.station[one.at][own]
+            edges, stations = (
+                np.array(disturbed_stations(model, index)),
+                places.station[one.at][own],
+            )
             nearest = edges[np.abs(stations[:, None] - edges).argmin(axis=1)]
             away = np.abs(stations - nearest) * segment.curve.length
-            spacing = np.median(np.diff(np.unique(np.r_[0, stations.round(6), 1]))) * segment.curve.length
-            width = np.maximum(_LAYER_WIDTH * bending_length(model, segment, nearest), 2.5 * spacing)
+            spacing = (
+                np.median(np.diff(np.unique(np.r_[0, stations.round(6), 1]))) * segment.curve.length
+            )
+            width = np.maximum(
+                _LAYER_WIDTH * bending_length(model, segment, nearest), 2.5 * spacing
+            )
             if (away > width)[bad[own]].any():
                 return None
         segment = model.segments[places.segment[worst]]

@@ -87,7 +87,9 @@ def _from_frd(path: Path, options: Options) -> tuple[Cloud, list[str]]:
     for block in frd.blocks:
         at = order[np.searchsorted(frd.nodes, block.nodes, sorter=order).clip(max=len(order) - 1)]
         if (frd.nodes[at] != block.nodes).any():
-            raise InputError(f"{path.name} has {block.name} at nodes it does not list; run it again")
+            raise InputError(
+                f"{path.name} has {block.name} at nodes it does not list; run it again"
+            )
         if block.frequency is not None and block.name == "DISP":
             cloud.modes.append((block.frequency, at, _shaped("DISP", "displacement", block.values)))
         elif block.frequency is None and block.name != "ERROR":

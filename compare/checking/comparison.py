@@ -40,13 +40,18 @@ class Comparison(NamedTuple):
 def compare_all(
     readings: Readings, expected: Expected, result: Result, notes: list[str]
 ) -> list[Comparison]:
-    found, scales = [], _scales(result, expected.method, readings.resolved) if readings.fields else {}
+    found, scales = (
+        [],
+        _scales(result, expected.method, readings.resolved) if readings.fields else {},
+    )
     for name in (name for name in CHECKED_FIELDS if name in readings.fields):
         at, theirs = readings.fields[name]
         ours = expected.fields[name][at] if name in expected.fields else np.full(len(at), np.nan)
         given = np.isfinite(ours)
         if not given.all():
-            notes.append(f"ignored {(~given).sum()} values of {name}, which {expected.method} does not give")
+            notes.append(
+                f"ignored {(~given).sum()} values of {name}, which {expected.method} does not give"
+            )
         if given.any():
             found.append(Comparison(name, at[given], theirs[given], ours[given], scales[name]))
     totals = np.array(expected.totals, float)
@@ -54,7 +59,9 @@ def compare_all(
         own = np.array([reading.quantity == name for reading in readings.totals])
         at = np.flatnonzero(own & np.isfinite(totals))
         if len(at) < own.sum():
-            notes.append(f"ignored {own.sum() - len(at)} values of {name}, which {expected.method} does not give")
+            notes.append(
+                f"ignored {own.sum() - len(at)} values of {name}, which {expected.method} does not give"
+            )
         if len(at):
             theirs = np.array([readings.totals[k].value for k in at])
             sizes = np.abs(totals[at])

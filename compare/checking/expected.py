@@ -59,12 +59,15 @@ class Expected:
         if isinstance(self.model, fem.Ring):
             return values | {"u_theta": values["u_theta"] - swing}
         beside = self.solution.at_angle(angle + _STEP_DEGREES, wall.name, stations).values
-        rise = sum((beside[n] - values[n]) * x for n, x in (("u_r", at.normal_r), ("u_z", at.normal_z)))
+        rise = sum(
+            (beside[n] - values[n]) * x for n, x in (("u_r", at.normal_r), ("u_z", at.normal_z))
+        )
         lean = at.normal_r * values["u_theta"] - rise / np.radians(_STEP_DEGREES)
         return values | {
             "u_r": values["u_r"] + swing * at.normal_z,
             "u_z": values["u_z"] - swing * at.normal_r,
-            "u_theta": values["u_theta"] + offset * lean / np.maximum(at.r, 1e-6 * size_of(self.model)),
+            "u_theta": values["u_theta"]
+            + offset * lean / np.maximum(at.r, 1e-6 * size_of(self.model)),
         }
 
     @cached_property
@@ -98,7 +101,9 @@ class Expected:
         from fem import solid
 
         wanted = [r for r in self.readings if r.harmonic in (harmonic, None)]
-        count = max(r.mode or 1 for r in wanted) * (3 if any(r.twists is not None for r in wanted) else 1)
+        count = max(r.mode or 1 for r in wanted) * (
+            3 if any(r.twists is not None for r in wanted) else 1
+        )
         count = min(max(count, 1), limits.MODES_PER_HARMONIC)
         known = tuple(mode for mode in self.solution.modes if mode.harmonic == harmonic)
         if len(known) >= count or not isinstance(self.model, fem.Shell):

@@ -63,11 +63,15 @@ def check(
         reasons = "".join(f"\n{note}" for note in notes)
         raise InputError(f"{path.name} holds no value to check; add rows of results{reasons}")
     causes = Inquiry(comparisons, expected, limit).causes()
-    findings = tuple(_finding(one, expected, limit, causes.get(one.quantity)) for one in comparisons)
+    findings = tuple(
+        _finding(one, expected, limit, causes.get(one.quantity)) for one in comparisons
+    )
     for one in comparisons:
         reach = float(np.abs(one.ours / one.scale).max())
         if one.is_field and one.quantity not in readings.resolved and 1e-5 < reach < _TELLING:
-            notes.append(f"the points reach only {reach:.0%} of the peak of {one.quantity}, so the check of it is weak")
+            notes.append(
+                f"the points reach only {reach:.0%} of the peak of {one.quantity}, so the check of it is weak"
+            )
     return Verdict(
         result,
         one_line(path.name),
@@ -83,7 +87,9 @@ def check(
 def parse_tolerance(given: float | str) -> float:
     value = to_si(given, RATIO)[0] if isinstance(given, str) else given
     if not 0 < value < 1:
-        raise InputError(f"the tolerance is {given}; give a fraction below 1, or a share such as 2%")
+        raise InputError(
+            f"the tolerance is {given}; give a fraction below 1, or a share such as 2%"
+        )
     return value
 
 
@@ -92,7 +98,9 @@ def _read(path: Path, model: Model, options: Options, method: str) -> Readings:
     if path.suffix.lower() == ".frd" or is_mesh_file(path):
         return resolve(read_cloud(path, options), model, options.up)
     readings = read_table(path, model, options, method)
-    return replace(readings, totals=list({repr(total): total for total in readings.totals}.values()))
+    return replace(
+        readings, totals=list({repr(total): total for total in readings.totals}.values())
+    )
 
 
 def _settle_angles(places: Places, solution: Solution, notes: list[str]) -> Places:

@@ -75,7 +75,9 @@ def vertical_axis(model: Model, points: Array, given: str | None) -> str:
         return float(locate(model, r, z).on_wall.mean())
 
     # A section drawn in the x-y plane has y up, even if a flat plate would fit with z up too.
-    is_section = isinstance(model, fem.Shell) and np.abs(some[:, 2]).max() < 1e-9 * np.abs(some).max()
+    is_section = (
+        isinstance(model, fem.Shell) and np.abs(some[:, 2]).max() < 1e-9 * np.abs(some).max()
+    )
     shares = {up: share(up) for up in given or ("yzx" if is_section else "zyx")}
     up = max(shares, key=lambda axis: shares[axis])
     if shares[up] >= 0.5:
@@ -105,4 +107,6 @@ def stations_at(wall: fem.Segment, axis: str, value: float, slack: float) -> lis
         float(brentq(beyond, probes[k], probes[k + 1]))
         for k in np.flatnonzero(misses[:-1] * misses[1:] <= 0)
     ]
-    return roots or [end for end, miss in ((0.0, misses[0]), (1.0, misses[-1])) if abs(miss) <= slack]
+    return roots or [
+        end for end, miss in ((0.0, misses[0]), (1.0, misses[-1])) if abs(miss) <= slack
+    ]

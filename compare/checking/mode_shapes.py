@@ -41,7 +41,9 @@ def number_modes(
         latest[harmonic] = frequency
         twists = None if harmonic else bool((motion**2).sum(axis=0).argmax() == 1)
         counts[harmonic, twists] += 1
-        found.append(TotalReading("frequency", frequency, harmonic, counts[harmonic, twists], twists))
+        found.append(
+            TotalReading("frequency", frequency, harmonic, counts[harmonic, twists], twists)
+        )
     return found
 
 

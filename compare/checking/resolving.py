@@ -44,7 +44,9 @@ def resolve(cloud: Cloud, model: Model, up: str | None) -> Readings:
     fields = {name: _only(series, where.on_wall) for name, series in fields.items()}
     fields |= {name: _only(one, where.on_wall & ~where.shared) for name, one in forces.items()}
     summed = np.full(len(r), -1)
-    places = Places(where.segment, where.station, angle, where.offset, summed, (), cloud.numbers, "node")
+    places = Places(
+        where.segment, where.station, angle, where.offset, summed, (), cloud.numbers, "node"
+    )
     totals = number_modes(cloud.modes, axes, r, z, angle, notes)
     return Readings(places, {n: s for n, s in fields.items() if len(s.at)}, totals, notes, resolved)
 
@@ -125,9 +127,13 @@ def _by_depth(
     if solid:
         corner |= held
     elif (held[at] & judged).any():
-        notes.append("ignored the hoop stress beside a support, where expanded shells cannot contract")
+        notes.append(
+            "ignored the hoop stress beside a support, where expanded shells cannot contract"
+        )
     if ignored := int((corner[at] & judged).sum()):
-        notes.append(f"ignored the stresses at {ignored} points in the corner of a support, a junction or an apex")
+        notes.append(
+            f"ignored the stresses at {ignored} points in the corner of a support, a junction or an apex"
+        )
     found = {}
     for face, side in (("outer", 1), ("inner", -1)):
         kept = side * depth > (_ON_A_SOLID_FACE if solid else _ON_A_FACE)

@@ -44,7 +44,9 @@ def rivals(model: Model, method: str) -> Iterator[Rival]:
     if isinstance(model, fem.Ring):
         return
     for index, support in enumerate(model.supports[:_MOST_SUPPORTS]):
-        own = next((name for name, fix in _EDGES.items() if set(fix) == set(support.fix)), "held otherwise")
+        own = next(
+            (name for name, fix in _EDGES.items() if set(fix) == set(support.fix)), "held otherwise"
+        )
         for name, fix in _EDGES.items():
             if name != own:
                 supports = [*model.supports]
@@ -53,7 +55,10 @@ def rivals(model: Model, method: str) -> Iterator[Rival]:
                 yield rival("support", text, replace(model, supports=supports))
     if any(len(set(segment.end_thicknesses)) > 1 for segment in model.segments):
         for words, pick in (("the mean", lambda t: sum(t) / 2), ("the greatest", max)):
-            walls = [replace(s, thickness=pick(s.end_thicknesses), thickness_end=None) for s in model.segments]  # type: ignore[no-untyped-call]
+            walls = [
+                replace(s, thickness=pick(s.end_thicknesses), thickness_end=None)
+                for s in model.segments
+            ]  # type: ignore[no-untyped-call]
             text = f"the model has {words} thickness throughout, in place of the taper"
             yield rival("taper", text, replace(model, segments=walls))
 

@@ -64,7 +64,9 @@ class _Reader:
             if meaning:
                 self.sources[meaning] = _Source(index, column)
             elif column.name:
-                self.notes[f"ignored the column {shorten(column.name)!r}; --map gives it a meaning"] = None
+                self.notes[
+                    f"ignored the column {shorten(column.name)!r}; --map gives it a meaning"
+                ] = None
         self.options.require_used(names, [*self.sources, *QUANTITIES])
         if not (self.sources.keys() & QUANTITIES or {"quantity", "value"} <= self.sources.keys()):
             raise InputError(
@@ -86,9 +88,14 @@ class _Reader:
             name: Series(np.array([k for k, _ in pairs]), np.array([x for _, x in pairs]))
             for name, pairs in self.fields.items()
         }
-        for name in (self.sources.keys() & QUANTITIES) - {*fields, *(t.quantity for t in self.totals)}:
+        for name in (self.sources.keys() & QUANTITIES) - {
+            *fields,
+            *(t.quantity for t in self.totals),
+        }:
             self.notes[f"ignored the column {name}, which has no values"] = None
-        return Readings(self.finder.places(), fields, self.totals, [*self.notes, *self.finder.notes])
+        return Readings(
+            self.finder.places(), fields, self.totals, [*self.notes, *self.finder.notes]
+        )
 
     def _method_to_keep(self, method: str) -> str | None:
         """The output of ``run --csv`` holds several methods."""
@@ -129,13 +136,17 @@ class _Reader:
             named = self.options.meaning(cells["quantity"], _KNOWN)
             if named in QUANTITIES and cells["value"]:
                 unit = cells.get("unit") or self.options.unit(named)
-                values[named] = self._number(cells["value"], "value", QUANTITIES[named].dimension, unit)
+                values[named] = self._number(
+                    cells["value"], "value", QUANTITIES[named].dimension, unit
+                )
             else:
                 hint = "they are empty" if named else suggest(cells["quantity"], QUANTITIES)
                 self.notes[f"ignored rows of {shorten(cells['quantity'])!r}; {hint}"] = None
         return values
 
-    def _number(self, text: str, name: str, dimension: dim.Dimension, unit: str | None = None) -> float:
+    def _number(
+        self, text: str, name: str, dimension: dim.Dimension, unit: str | None = None
+    ) -> float:
         if _NOT_A_NUMBER.fullmatch(text):
             return math.nan
         column = self.sources[name].column

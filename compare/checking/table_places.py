@@ -83,7 +83,9 @@ class PlaceFinder:
             raise InputError(f"station is {station:g}; give a fraction from 0 to 1, or a z column")
         return segment, min(max(station, 0.0), 1.0)
 
-    def _by_coordinates(self, segment: int, r: float | None, z: float | None) -> tuple[int, float] | None:
+    def _by_coordinates(
+        self, segment: int, r: float | None, z: float | None
+    ) -> tuple[int, float] | None:
         if r is not None and z is not None:
             return self._by_point(segment, r, z)
         if r is not None:
@@ -97,9 +99,13 @@ class PlaceFinder:
         if not found.on_wall[0]:
             raise self._off_the_wall(f"r = {r:g} m, z = {z:g} m", max(abs(r), abs(z)))
         at_end = min(found.station[0], 1 - found.station[0]) < _SLACK
-        return None if found.shared[0] and at_end else (int(found.segment[0]), float(found.station[0]))
+        return (
+            None if found.shared[0] and at_end else (int(found.segment[0]), float(found.station[0]))
+        )
 
-    def _by_one_axis_uncached(self, segment: int, axis: str, value: float) -> tuple[int, float] | None:
+    def _by_one_axis_uncached(
+        self, segment: int, axis: str, value: float
+    ) -> tuple[int, float] | None:
         slack = _SLACK * size_of(self._model)
         walls = self._model.segments
         spots = [
@@ -120,5 +126,9 @@ class PlaceFinder:
     def _off_the_wall(self, where: str, length: float) -> InputError:
         size = size_of(self._model)
         units = [unit for unit, scale in OTHER_LENGTHS.items() if length * scale <= size < length]
-        remedy = f"if the unit is wrong, write it as in 'z [{units[0]}]'" if units else "check the origin"
+        remedy = (
+            f"if the unit is wrong, write it as in 'z [{units[0]}]'"
+            if units
+            else "check the origin"
+        )
         return InputError(f"{where} is not on the shell, which reaches to {size:g} m; {remedy}")

@@ -24,7 +24,12 @@ def is_solid(depth: Array) -> bool:
 
 
 def linearise(
-    parts: dict[str, Array], at: Indices, depth: Array, section: Section, axes: Frames, revolved: bool
+    parts: dict[str, Array],
+    at: Indices,
+    depth: Array,
+    section: Section,
+    axes: Frames,
+    revolved: bool,
 ) -> dict[str, Array]:
     """Along each line of nodes across the wall, the linear stress of equal force and moment."""
     feet, depth, t = axes.position[at], depth[at], section.thickness[at]
@@ -69,11 +74,16 @@ def near_a_support(model: Model, where: Located, layers: float) -> NDArray[np.bo
     return _near(model, where, [model.joints.all[model.joints.index(at)] for at in marked], layers)
 
 
-def _near(model: Model, where: Located, joints: list[Joint], layers: float = 0.0, thicknesses: float = 1.0) -> NDArray[np.bool_]:
+def _near(
+    model: Model, where: Located, joints: list[Joint], layers: float = 0.0, thicknesses: float = 1.0
+) -> NDArray[np.bool_]:
     near = np.zeros(len(where.station), bool)
     for segment, station in (place for joint in joints for place in joint.places):
         wall = model.segments[segment]
         distance = np.abs(where.station - station) * wall.curve.length
-        reach = max(thicknesses * max(wall.end_thicknesses), layers * float(bending_length(model, wall, station)))
+        reach = max(
+            thicknesses * max(wall.end_thicknesses),
+            layers * float(bending_length(model, wall, station)),
+        )
         near |= (where.segment == segment) & (distance < reach)
     return near

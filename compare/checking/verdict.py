@@ -40,7 +40,11 @@ class Finding:
     @property
     def where(self) -> str:
         if self.station is None:
-            return "" if self.mode is None else f"n={self.harmonic} mode {self.mode}".replace("n=None ", "")
+            return (
+                ""
+                if self.mode is None
+                else f"n={self.harmonic} mode {self.mode}".replace("n=None ", "")
+            )
         turn = f", {self.angle:.0f} deg" if round(self.angle or 0) else ""
         return f"{self.segment} {self.station:.3f}{turn} ({self.source})"
 
@@ -87,7 +91,12 @@ class Verdict:
             dimension = (CHECKED_FIELDS | QUANTITIES)[one.quantity].dimension
             theirs = "NaN" if one.value is None else system.number(one.value, dimension)
             ours = one.reference_value if abs(one.reference_value) > 1e-9 * one.scale else 0
-            words = [one.quantity, "ok" if one.passed else "FAIL", one.where, system.unit(dimension).label]
+            words = [
+                one.quantity,
+                "ok" if one.passed else "FAIL",
+                one.where,
+                system.unit(dimension).label,
+            ]
             error = "-" if one.error is None else percent(one.error)
             rows.append([*words, theirs, system.number(ours, dimension), error, str(one.count)])
         headings = ["", "", "worst at", "unit", "theirs", self.against, "error", "points"]

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from compare.cli import check, examples, export, run, suite
+from compare.cli import check, examples, export, report, run, suite, view
 from compare.cli.common import complain
 from compare.errors import InputError
 
@@ -22,6 +22,8 @@ app = typer.Typer(
 )
 app.command("run")(run.command)
 app.command("examples")(examples.command)
+app.command("report")(report.command)
+app.command("view")(view.command)
 app.command("export")(export.command)
 app.command("check")(check.command)
 app.command("suite")(suite.command)

@@ -1,6 +1,8 @@
-"""Progress on standard error, shown only on a terminal."""
+"""Progress on standard error."""
 
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 import rich.progress
@@ -14,3 +16,14 @@ def track(items: Sequence[_Item]) -> Iterable[_Item]:
     return rich.progress.track(
         items, "Solving", console=console, transient=True, disable=not console.is_terminal
     )
+
+
+@contextmanager
+def steps() -> Iterator[Callable[[str], object]]:
+    """Give a function to call as each step starts: a spinner on a terminal, or else a line."""
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield lambda step: print(f"{step}...", file=sys.stderr)
+        return
+    with console.status("Starting") as status:
+        yield status.update

@@ -74,7 +74,9 @@ class Deck:
             for freedom in (1, 2, 3):
                 self._spring_set("SPRING1", [(node,) for node in nodes], freedom, rate)
 
-    def _spring_set(self, kind: str, nodes: Iterable[Iterable[int]], way: Entry, rate: float) -> None:
+    def _spring_set(
+        self, kind: str, nodes: Iterable[Iterable[int]], way: Entry, rate: float
+    ) -> None:
         name = f"K{self._elements}"
         self.elements(kind, name, nodes)
         self.card(f"SPRING,ELSET={name}", [(way,), (rate,)])

@@ -38,7 +38,9 @@ def shell_mesh(
         for place in joint.places
     }
     angles = np.linspace(0, 180 * halves, around * halves + 1)
-    stations = [_without_apex(wall, own) for wall, own in zip(model.segments, stations, strict=True)]
+    stations = [
+        _without_apex(wall, own) for wall, own in zip(model.segments, stations, strict=True)
+    ]
     return surface_mesh(model.segments, stations, joints, angles)
 
 
@@ -89,7 +91,9 @@ def shell_deck(problem: Problem, mesh: SurfaceMesh) -> str:
         deck.static_step(shell_loads.nodal_forces(problem, mesh), heat.tolist())
     if problem.modes:
         # A free shell has rigid motions first, and a whole circle has each mode twice.
-        deck.frequency_step(len(problem.modes) * round(mesh.across[-1] / 180) + 3 * _is_free(problem))
+        deck.frequency_step(
+            len(problem.modes) * round(mesh.across[-1] / 180) + 3 * _is_free(problem)
+        )
     return deck.text()
 
 

@@ -50,7 +50,9 @@ def circle_at(shell: fem.Shell, mesh: SurfaceMesh, at: Point) -> tuple[NDArray[n
     """The nodes round a joint, and their directions."""
     index, station = shell.joints.all[shell.joints.index(at)].places[0]
     if (index, station) not in mesh.circles:
-        raise refusal("a load or a support on the point of a cone", "spread it round a small circle")
+        raise refusal(
+            "a load or a support on the point of a cone", "spread it round a small circle"
+        )
     return mesh.circles[index, station], frames(shell.segments[index].section(station), mesh.across)
 
 
@@ -86,7 +88,9 @@ def _surface_force(problem: Problem, patch: Patch) -> Array:
     for loading in problem.loadings:
         even, odd = loading.wave.factors(patch.across)
         along, outward = loading.traction(patch.segment, patch.at, patch.stations)
-        force += (along * even)[..., None] * axes.tangent + (outward * even)[..., None] * axes.normal
+        force += (along * even)[..., None] * axes.tangent + (outward * even)[
+            ..., None
+        ] * axes.normal
         body = np.stack([even, odd, even], axis=-1) * loading.acceleration(patch.segment)
         force += mass[..., None] * np.einsum("...i,...ij->...j", body, axes.motion)
     return force
@@ -104,7 +108,9 @@ def _add_ring_loads(problem: Problem, shell: fem.Shell, mesh: SurfaceMesh, total
             np.add.at(total, circle_at(shell, mesh, at)[0], to_nodes @ both)
 
 
-def _add_point_force(shell: fem.Shell, mesh: SurfaceMesh, load: fem.PointForce, total: Array) -> None:
+def _add_point_force(
+    shell: fem.Shell, mesh: SurfaceMesh, load: fem.PointForce, total: Array
+) -> None:
     angle, edges, half = load.angle % 360, mesh.across[::2], mesh.across[-1] == 180
     force = np.array([load.radial, load.tangential, load.axial], float)
     force = force @ frames(shell.segments[0].section(0.0), angle).motion
@@ -128,7 +134,9 @@ def nodal_temperatures(problem: Problem, mesh: SurfaceMesh) -> Array:
             own += loading.wave.factors(row.across)[0][..., None] * loading.temperature(segment)
         own[..., 1] /= np.maximum(segment.section(row.stations).thickness, 1e-9)
         before = found[row.nodes]
-        if row.nodes.shape[1] == 8 and not np.allclose(np.where(np.isnan(before), own, before), own):
+        if row.nodes.shape[1] == 8 and not np.allclose(
+            np.where(np.isnan(before), own, before), own
+        ):
             raise refusal("a step in temperature between segments", "heat them alike")
         found[row.nodes] = own
     return found if found.any() else found[:0]

@@ -1,4 +1,4 @@
-"""A case of one wall as a plane mesh: CAX8 elements revolved about y, or CPS8 for a ring."""
+"""A case of one wall as a plane mesh: CAX8R elements revolved about y, or CPS8R for a ring."""
 
 import math
 from dataclasses import replace
@@ -77,7 +77,7 @@ def _stations(problem: Problem) -> Array:
 def solid_deck(problem: Problem, mesh: SectionMesh) -> str:
     model, deck = problem.model, Deck(problem.case.heading, mesh.points)
     material = deck.material(model.material_of(model.segments[0]))
-    deck.elements("CPS8" if isinstance(model, fem.Ring) else "CAX8", "WALL", mesh.elements)
+    deck.elements("CPS8R" if isinstance(model, fem.Ring) else "CAX8R", "WALL", mesh.elements)
     # CalculiX draws a plane element out into a solid, which must be thin to be in plane stress.
     slice_height = model.segments[0].thickness / 100
     deck.card(f"SOLID SECTION,ELSET=WALL,MATERIAL={material}", [(slice_height,)])
@@ -119,7 +119,9 @@ def _require_axisymmetric(problem: Problem, shell: fem.Shell) -> None:
         raise refusal("a loaded shell that floats", "hold one circle in u_z")
 
 
-def _cut(shell: fem.Shell, mesh: SectionMesh, at: tuple[float, float]) -> tuple[list[int], Array, Array]:
+def _cut(
+    shell: fem.Shell, mesh: SectionMesh, at: tuple[float, float]
+) -> tuple[list[int], Array, Array]:
     """The nodes through the wall at a joint, and their weights in its mean shift and turn."""
     station = shell.joints.all[shell.joints.index(at)].places[0].station
     points, weights, values = line_shapes()
@@ -167,7 +169,10 @@ def _add_face_loads(loading: Loading, shell: fem.Shell, mesh: SectionMesh, force
             at = at._replace(z=z - depth * at.thickness * at.normal_z)
             weight = np.array(dead.traction(wall, at, stations, face))
             along, outward = np.array(loading.traction(wall, at, stations, face)) - weight
-            force = along[:, None] * slope + outward[:, None] * slope[:, ::-1] * (1, -1) * wall.handedness
+            force = (
+                along[:, None] * slope
+                + outward[:, None] * slope[:, ::-1] * (1, -1) * wall.handedness
+            )
             force[:, 1] += (weight[0] * at.dz + weight[1] * at.normal_z) * np.hypot(*slope.T)
             forces[nodes] += (values.T * weights * r) @ force
 
@@ -175,7 +180,9 @@ def _add_face_loads(loading: Loading, shell: fem.Shell, mesh: SectionMesh, force
 def _add_body_loads(loading: Loading, shell: fem.Shell, mesh: SectionMesh, forces: Array) -> None:
     table, corners, wall = shapes(8), mesh.points[mesh.elements], shell.segments[0]
     area = np.cross(table.first @ corners, table.second @ corners)[..., 2] * table.weights
-    masses = shell.material_of(wall).density * (area * (table.values @ corners)[..., 0]) @ table.values
+    masses = (
+        shell.material_of(wall).density * (area * (table.values @ corners)[..., 0]) @ table.values
+    )
     np.add.at(forces, mesh.elements, masses[..., None] * loading.acceleration(wall)[::2])
     for at, (radial, _, axial, moment) in loading.line_forces.items():
         nodes, mean, turn = _cut(shell, mesh, at)

@@ -43,6 +43,11 @@ def write_text(target: Path, text: str, inputs: Iterable[Path | None] = ()) -> N
         scratch.write_text(text, encoding="utf-8", newline="")
 
 
+def write_bytes(target: Path, content: bytes, inputs: Iterable[Path | None] = ()) -> None:
+    with replacing(target, inputs) as scratch:
+        scratch.write_bytes(content)
+
+
 def one_line(text: str) -> str:
     r"""Users' text with nothing that could start a new line or steer a terminal.
 

@@ -1,0 +1,192 @@
+"""A solution in space: points, cells, and Cartesian vectors and tensors at the points."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+import fem
+from compare.ladder.result import Result
+from compare.ladder.solution import Solution
+from compare.quantities import FIELDS
+from fem.model import Model
+from fem.results import SolidDeformation
+from meshes.curves import Array
+from meshes.surface import Frames, frames, tensor
+from meshes.sweeping import Indices, Swept, body_cells, surface_cells
+
+_MOST_POINTS = 60_000
+_DEPTHS = np.linspace(-0.5, 0.5, 5)
+# A ring is drawn this high, as a part of its minor semi-axis.
+_RING_HEIGHT = 0.5
+_QUARTERS = np.array([(1, 1, 1), (-1, 1, 1), (-1, -1, 1), (1, -1, 1)])
+_SOLID_STRESSES = {"rr": (0, 0), "thetatheta": (1, 1), "zz": (2, 2), "rtheta": (0, 1)}
+_SOLID_STRESSES |= {"thetaz": (1, 2), "rz": (0, 2)}
+
+
+@dataclass(frozen=True)
+class Spatial:
+    """Segments do not share points, so a stress may jump where they meet."""
+
+    points: Array
+    cells: Mapping[str, Indices]
+    data: Mapping[str, Array]
+
+
+def mode_solution(mode: fem.Mode) -> Solution:
+    wave = fem.Wave(mode.harmonic)
+    return Solution.of_response(fem.Response({wave: mode.shape}))
+
+
+def mid_surface(result: Result, solution: Solution, coarse: bool = False) -> Spatial:
+    """Every field that the solution gives on all segments, with its harmonics summed."""
+    model, angles = result.case.model, _angles(result, solution, coarse)
+    pieces = []
+    for number, segment in enumerate(model.segments, 1):
+        stations = _stations(result, solution, segment, len(angles) * (10 if coarse else 1))
+        at = segment.section(stations)
+        if isinstance(model, fem.Ring):
+            axes = frames(at, _heights(model)[:, None], revolved=False)
+            values = solution.at_angle(np.zeros((2, 1)), segment.name, stations).values
+            data = _whole_ring(_cartesian(values, axes) | {"position": axes.position})
+            swept = surface_cells(4 * (len(stations) - 1), 2, (False, False), flip=False)
+        else:
+            axes = frames(at, angles[:, None])
+            values = solution.at_angle(angles[:, None], segment.name, stations).values
+            data = _cartesian(values, axes) | {"position": axes.position}
+            first, last = at.r[[0, -1]] < 1e-9 * segment.curve.length
+            swept = surface_cells(len(angles), len(stations), (first, last), segment.handedness < 0)
+        data["segment"] = np.full(data["position"].shape[:2], float(number))
+        pieces.append((swept, {name: x.reshape(-1, *x.shape[2:]) for name, x in data.items()}))
+    return _joined(pieces)
+
+
+def solid_body(result: Result) -> Spatial:
+    """The solid model's displacement and stress through the wall."""
+    model, solution = result.case.model, result.solution("solid")
+    angles, pieces = _angles(result, solution, coarse=True), []
+    for segment in model.segments:
+        stations = _stations(result, solution, segment, len(angles) * len(_DEPTHS) * 4)
+        at = segment.section(stations[:, None])
+        r, z = at.offset(_DEPTHS)
+        at = at._replace(r=np.maximum(r, 0), z=z)
+        ring = isinstance(model, fem.Ring)
+        across = (_heights(model) if isinstance(model, fem.Ring) else angles)[:, None, None]
+        axes = frames(at, across, revolved=not ring)
+        basis = np.eye(3)[[0, 2, 1]] if ring else axes.motion
+        data = _solid_fields(solution, segment.name, stations, across * (not ring), basis)
+        data["position"] = axes.position
+        data = _whole_ring(data) if ring else data
+        swept = body_cells(data["position"].shape[:3], segment.handedness < 0)
+        pieces.append((swept, {name: x.reshape(-1, *x.shape[3:]) for name, x in data.items()}))
+    return _joined(pieces)
+
+
+def _solid_fields(
+    solution: Solution, segment: str, stations: Array, angles: Array, basis: Array
+) -> dict[str, Array]:
+    moved, stress = np.zeros(3), np.zeros(6)
+    for wave, body in solution.response.waves.items() if solution.response else ():
+        assert isinstance(body, SolidDeformation)
+        values, factors = body.through_wall(segment, stations, _DEPTHS), wave.factors(angles)
+        for k, name in enumerate(("u_r", "u_theta", "u_z")):
+            moved = moved + (values[name] * factors[k == 1])[..., None] * basis[..., k, :]
+        for name, (i, j) in _SOLID_STRESSES.items():
+            amount = values[f"sigma_{name}"] * factors[(i == 1) != (j == 1)] * (1 + (i != j))
+            stress = stress + amount[..., None] * tensor(basis[..., i, :], basis[..., j, :])
+    return {"displacement": moved, "stress": stress}
+
+
+def _cartesian(values: Mapping[str, Array], axes: Frames) -> dict[str, Array]:
+    shape = axes.position.shape[:-1]
+    data = {name: np.broadcast_to(x, shape) for name, x in values.items() if name in FIELDS}
+    is_ring = "u_z" not in values and "N_theta" not in values
+    if {"u_r", "u_theta"} <= values.keys() and (is_ring or "u_z" in values):
+        moved = np.stack([data.get(n, np.zeros(shape)) for n in ("u_r", "u_theta", "u_z")], axis=-1)
+        data["displacement"] = np.einsum("...i,...ij->...j", moved, axes.motion)
+    dyads = {"s": tensor(axes.tangent, axes.tangent)}
+    if not is_ring:
+        dyads |= {
+            "theta": tensor(axes.hoop, axes.hoop),
+            "stheta": 2 * tensor(axes.tangent, axes.hoop),
+        }
+    for face in ("outer", "inner"):
+        if all(f"sigma_{name}_{face}" in values for name in dyads):
+            parts = [values[f"sigma_{n}_{face}"][..., None] * dyad for n, dyad in dyads.items()]
+            data[f"stress_{face}"] = np.sum(parts, axis=0)
+    return data
+
+
+def _whole_ring(quarter: Mapping[str, Array]) -> dict[str, Array]:
+    """From (height, station, ...) to (round, height, ...), by mirroring."""
+    whole = {}
+    for name, values in quarter.items():
+        parts = []
+        for k, mirror in enumerate(_QUARTERS):
+            signs = np.ones(1)
+            if name in ("position", "displacement") or name.startswith("stress"):
+                signs = tensor(mirror, mirror) if name.startswith("stress") else mirror
+            parts.append((values * signs).swapaxes(0, 1)[:: -1 if k % 2 else 1][:-1])
+        whole[name] = np.concatenate(parts)
+    return whole
+
+
+def _heights(ring: fem.Ring) -> Array:
+    return np.array([0, _RING_HEIGHT * ring.semi_minor])
+
+
+def _angles(result: Result, solution: Solution, coarse: bool) -> Array:
+    """A multiple of 24 angles, so that every 15 degrees is among them."""
+    waves = [*solution.waves, *(w for s in result.solutions.values() for w in s.waves)]
+    highest = max((wave.harmonic for wave in waves), default=0)
+    count = 24 * int(np.clip(np.ceil(highest / 2), 2 if coarse else 4, 4 if coarse else 15))
+    return np.arange(count) * (360 / count)
+
+
+def _stations(result: Result, solution: Solution, segment: fem.Segment, each: int) -> Array:
+    """The survey's stations, which crowd into the edge layers, thinned if they are too many."""
+    stations, model = result.survey.stations[segment.name], result.case.model
+    if not result.solutions.get("shell", solution).waves or not _is_loaded(result, solution):
+        stations = (1 - np.cos(np.linspace(0, np.pi, 81))) / 2
+    most = max(_MOST_POINTS // (each * len(model.segments)), 12)
+    return np.unique(
+        stations[np.linspace(0, len(stations) - 1, min(most, len(stations))).round().astype(int)]
+    )
+
+
+def _is_loaded(result: Result, solution: Solution) -> bool:
+    return any(solution is own for own in result.solutions.values())
+
+
+def _joined(pieces: Sequence[tuple[Swept, Mapping[str, Array]]]) -> Spatial:
+    names = [name for name in pieces[0][1] if all(name in data for _, data in pieces)]
+    data = {
+        name: np.concatenate([own[name][swept.kept] for swept, own in pieces]) for name in names
+    }
+    blocks: dict[str, list[Indices]] = {}
+    start = 0
+    for swept, _ in pieces:
+        for kind, block in swept.cells.items():
+            blocks.setdefault(kind, []).append(block + start)
+        start += len(swept.kept)
+    return Spatial(data.pop("position"), {k: np.concatenate(b) for k, b in blocks.items()}, data)
+
+
+def outline(model: Model) -> list[Array]:
+    """Lines that show the undeformed shape: its circles, and four meridians."""
+    if isinstance(model, fem.Ring):
+        at = model.segments[0].section(np.linspace(0, 1, 41))
+        loops = _whole_ring({"position": frames(at, _heights(model)[:, None], False).position})
+        return [np.vstack([loop, loop[:1]]) for loop in loops["position"].swapaxes(0, 1)]
+    place: Callable[[fem.Segment, Array | float, Array | float], Array] = (
+        lambda wall, stations, angles: frames(wall.section(stations), angles).position
+    )
+    ends = [joint.places[0] for joint in model.joints.all if not joint.on_axis]
+    turn, along = np.linspace(0, 360, 97), np.linspace(0, 1, 25)
+    lines = [
+        place(model.segments[index], station, turn)
+        for index, station in ends[:: 1 + len(ends) // 12]
+    ]
+    return lines + [
+        place(wall, along, angle) for wall in model.segments for angle in (0, 90, 180, 270)
+    ]

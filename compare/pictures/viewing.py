@@ -1,0 +1,89 @@
+"""A 3-D view of a result: a pyvista plotter, or a file."""
+
+import os
+import tempfile
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from compare.case.loading import CaseSource
+from compare.errors import InputError
+from compare.files.writing import write_bytes
+from compare.ladder.result import Result
+from compare.ladder.solving import run
+from compare.pictures.rendering import NO_GL, SOFTWARE_GL, has_display, render, run_child
+from compare.pictures.scenes import Panel, Scene, scene
+
+if TYPE_CHECKING:
+    import pyvista as pv
+
+_FORMATS = (".png", ".gif", ".html")
+
+
+def view(
+    source: CaseSource | Result,
+    field: str | None = None,
+    *,
+    method: str | None = None,
+    versus: str | None = None,
+    mode: tuple[int, int] | None = None,
+    cutaway: bool = False,
+    magnification: float | None = None,
+    units: str = "SI",
+) -> "pv.Plotter":
+    """The deformed shell, coloured by ``field``. Call ``show`` or ``screenshot`` on the plotter.
+
+    ``versus`` names a formula to set beside ``method``, with their difference. ``mode`` is a
+    harmonic and a mode number. ``cutaway`` removes the front quarter.
+    """
+    options: dict[str, Any] = {"method": method, "versus": versus, "mode": mode, "cutaway": cutaway}
+    shown = scene_of(source, field, **options, magnification=magnification, units=units)
+    environment = _working_gl()
+    if environment is None:
+        raise InputError(
+            NO_GL.replace("the 3-D pictures are plain drawings", "there is no 3-D view")
+        )
+    os.environ.update(environment)
+    from compare.pictures.plotter import build_plotter
+
+    return build_plotter(shown, off_screen=None if has_display() else True)
+
+
+def scene_of(source: CaseSource | Result, field: str | None, **options: Any) -> Scene:
+    if not isinstance(source, Result):
+        options["method"] = options.get("method") or "shell"
+        source = run(source, filter(None, (options["method"], options.get("versus"))))
+    return scene(source, field, **options)
+
+
+def save_view(shown: Scene, path: Path, inputs: list[Path | None]) -> list[str]:
+    """Write a .png, a .gif or an .html file, and return any warnings."""
+    suffix = path.suffix.lower()
+    if suffix not in _FORMATS:
+        raise InputError(f"{path.name} names no format of a view; end it in {', '.join(_FORMATS)}")
+    made = render({f"view{suffix}": shown}).get(f"view{suffix}")
+    if made is None and suffix != ".png":
+        raise InputError(f"{path.name} cannot be made: {NO_GL}")
+    write_bytes(path, made or plain_picture(shown), inputs)
+    return [] if made else [NO_GL]
+
+
+def plain_picture(shown: Scene) -> bytes:
+    from compare.pictures.drawing import picture, styled
+    from compare.pictures.fallback import draw_plainly
+
+    with styled():
+        return picture(draw_plainly(shown), "png")
+
+
+@cache
+def _working_gl() -> dict[str, str] | None:
+    """The environment in which a child can render one triangle, if there is any."""
+    corners = np.eye(3)
+    panel = Panel("", "test", corners[0], (0.0, 1.0), corners * 0)
+    triangle = Scene(corners, (np.array([[0, 1, 2]]),), (corners,), (panel,), "", 30)
+    with tempfile.TemporaryDirectory(prefix="shellproof-") as folder:
+        jobs = [(Path(folder, "probe.png"), triangle)]
+        return next((extra for extra in ({}, SOFTWARE_GL) if run_child(jobs, extra)), None)

@@ -1,0 +1,18 @@
+"""Whom each method comes from."""
+
+from collections.abc import Iterable
+
+# Keyed by how a method's name begins.
+_SOURCES = {
+    "sakai-1954": "Sakai (1954), on tanks with a tapered wall. Journal of the JSCE, June 1954.",
+    "sakai-1953": "Sakai (1953), on cylinders in an earthquake. Transactions of the JSCE, no. 18.",
+    "iijima": "Iijima and co-author (undated), on full tanks in an earthquake. Abstract I-14.",
+    "lichtenstern": "Lichtenstern (1932), on conical shells. ZAMM 12(6), by Fukuda's abstract.",
+    "shibata": "Shibata (undated), on elliptical caissons. Doboku Manshū, no. 2.",
+    "shell": "Sanders (1959), NASA TR R-24, and Koiter (1960): the theory of thin shells.",
+}
+
+
+def sources(methods: Iterable[str]) -> list[str]:
+    names = list(methods)
+    return [text for start, text in _SOURCES.items() if any(n.startswith(start) for n in names)]
