@@ -1,4 +1,4 @@
-"""Name the likely cause of a failure: try each common mistake, and see which explains the values."""
+"""Name the likely cause of a failure: try each common mistake, and see which one fits."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -173,7 +173,10 @@ class Inquiry:
         misfit = self._misfit(one, one.ours, factor) if factor else math.inf
         if misfit > min(self.tolerance, one.errors().max() / 4):
             return None
-        text = f"the values are {figures(factor, 3)} times ours throughout; check the load and the material"
+        text = (
+            f"the values are {figures(factor, 3)} times ours throughout; "
+            "check the load and the material"
+        )
         return Cause("factor", text)
 
     def _coarse_mesh(self, one: Comparison) -> Cause | None:
@@ -211,7 +214,8 @@ class Inquiry:
         return Cause(
             "mesh",
             f"the mesh is too coarse for the edge layer at station {edge:.3g} of {segment.name!r}; "
-            f"use quadratic elements no longer than {figures(size, 2)} m within {figures(3 * layer, 2)} m of it",
+            f"use quadratic elements no longer than {figures(size, 2)} m within "
+            f"{figures(3 * layer, 2)} m of it",
         )
 
 

@@ -60,10 +60,11 @@ def compare_all(
         at = np.flatnonzero(own & np.isfinite(totals))
         if len(at) < own.sum():
             notes.append(
-                f"ignored {own.sum() - len(at)} values of {name}, which {expected.method} does not give"
+                f"ignored {own.sum() - len(at)} values of {name}, "
+                f"which {expected.method} does not give"
             )
         if len(at):
-            theirs = np.array([readings.totals[k].value for k in at])
+            theirs = np.array([readings.totals[k].value for k in at.tolist()])
             sizes = np.abs(totals[at])
             # Most modes have no effective mass, so it is measured against the largest.
             sizes = np.maximum(sizes, sizes.max() * (name == "effective_mass"))

@@ -9,7 +9,7 @@ import numpy as np
 import fem
 from compare import limits
 from compare.checking.locating import size_of
-from compare.checking.readings import Places, TotalReading
+from compare.checking.readings import Indices, Places, TotalReading
 from compare.errors import InputError
 from compare.ladder.solution import Solution
 from fem.model import Model
@@ -41,8 +41,8 @@ class Expected:
                     found.setdefault(name, np.full(len(places.station), np.nan))[chunk] = values
         return found
 
-    def _sample(self, wall: fem.Segment, wave: int, own: Array) -> Mapping[str, Array]:
-        stations, angle, offset = (x[own.astype(int)] for x in self.places[1:4])
+    def _sample(self, wall: fem.Segment, wave: int, own: Indices) -> Mapping[str, Array]:
+        stations, angle, offset = (x[own] for x in self.places[1:4])
         if wave >= 0:
             if self.places.waves[wave] not in self.solution.waves:
                 loaded = sorted({one.harmonic for one in self.solution.waves})

@@ -70,7 +70,8 @@ def check(
         reach = float(np.abs(one.ours / one.scale).max())
         if one.is_field and one.quantity not in readings.resolved and 1e-5 < reach < _TELLING:
             notes.append(
-                f"the points reach only {reach:.0%} of the peak of {one.quantity}, so the check of it is weak"
+                f"the points reach only {reach:.0%} of the peak of {one.quantity}, "
+                "so the check of it is weak"
             )
     return Verdict(
         result,

@@ -41,7 +41,7 @@ def locate(model: Model, r: Array, z: Array, segment: Indices | None = None) -> 
     """The nearest point of the meridian, or of the given ``segment`` where that is not -1."""
     slack, count = _ROUNDING * size_of(model), len(r)
     best, within = np.full(count, np.inf), np.zeros(count, int)
-    found = Located(np.zeros(count, np.intp), *np.zeros((3, count)), *np.zeros((2, count), bool))  # type: ignore[call-arg]
+    found = Located(np.zeros(count, np.intp), *np.zeros((3, count)), *np.zeros((2, count), bool))
     for index, wall in enumerate(model.segments):
         station, distance = wall.curve.nearest(r, z)
         at = wall.section(station)

@@ -89,7 +89,7 @@ def _stresses(
     directions = {"s": (axes.tangent, axes.tangent)}
     if isinstance(model, fem.Shell):
         directions |= {"theta": (axes.hoop, axes.hoop), "stheta": (axes.tangent, axes.hoop)}
-    found = {}
+    found: dict[str, Series] = {}
     for tensor in (name for name in TENSORS if name in cloud.fields):
         at, six = cloud.fields[tensor]
         parts = {name: component(six, a[at], b[at]) for name, (a, b) in directions.items()}
@@ -132,7 +132,8 @@ def _by_depth(
         )
     if ignored := int((corner[at] & judged).sum()):
         notes.append(
-            f"ignored the stresses at {ignored} points in the corner of a support, a junction or an apex"
+            f"ignored the stresses at {ignored} points in the corner of a support, "
+            "a junction or an apex"
         )
     found = {}
     for face, side in (("outer", 1), ("inner", -1)):

@@ -51,14 +51,17 @@ def rivals(model: Model, method: str) -> Iterator[Rival]:
             if name != own:
                 supports = [*model.supports]
                 supports[index] = fem.Support(support.at, fix)
-                text = f"the model has a {name} base or edge at z = {support.at[1]:g} m, where the case's is {own}"
+                text = (
+                    f"the model has a {name} base or edge at z = {support.at[1]:g} m, "
+                    f"where the case's is {own}"
+                )
                 yield rival("support", text, replace(model, supports=supports))
     if any(len(set(segment.end_thicknesses)) > 1 for segment in model.segments):
         for words, pick in (("the mean", lambda t: sum(t) / 2), ("the greatest", max)):
             walls = [
                 replace(s, thickness=pick(s.end_thicknesses), thickness_end=None)
                 for s in model.segments
-            ]  # type: ignore[no-untyped-call]
+            ]
             text = f"the model has {words} thickness throughout, in place of the taper"
             yield rival("taper", text, replace(model, segments=walls))
 

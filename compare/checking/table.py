@@ -31,7 +31,7 @@ _NOT_A_NUMBER = re.compile(r"[+-]?(nan(\(\w*\))?|inf(inity)?|1\.#\w+)|#[\w/]+[!?
 
 
 class _Source(NamedTuple):
-    index: int
+    place: int
     column: Column
 
 
@@ -70,7 +70,8 @@ class _Reader:
         self.options.require_used(names, [*self.sources, *QUANTITIES])
         if not (self.sources.keys() & QUANTITIES or {"quantity", "value"} <= self.sources.keys()):
             raise InputError(
-                f"{self.table.path.name} has no column of results among {shorten(str(names), 200)}; "
+                f"{self.table.path.name} has no column of results among "
+                f"{shorten(str(names), 200)}; "
                 "name them as in M_s or N_theta, or give --map THEIRS=M_s"
             )
 
@@ -78,7 +79,7 @@ class _Reader:
         only = self._method_to_keep(method)
         for row in self.table.rows():
             self.table.require_aligned(row)
-            cells = {name: row.cells[source.index] for name, source in self.sources.items()}
+            cells = {name: row.cells[source.place] for name, source in self.sources.items()}
             if only in (None, cells.get("method")):
                 try:
                     self._read_row(row, cells)
@@ -101,7 +102,7 @@ class _Reader:
         """The output of ``run --csv`` holds several methods."""
         if "method" not in self.sources:
             return None
-        present = {row.cells[self.sources["method"].index] for row in self.table.rows()}
+        present = {row.cells[self.sources["method"].place] for row in self.table.rows()}
         if len(present) > 1 and method in present:
             self.notes[f"ignored the rows of methods other than {method}"] = None
             return method

@@ -72,7 +72,10 @@ class Verdict:
         size = "not a number" if worst.error is None else f"{percent(worst.error)} off"
         limit = f"{100 * self.tolerance:g} %"
         if self.passed:
-            return f"PASSED: {self.file} is within {limit} of {self.against}; at worst {worst.quantity} is {size}."
+            return (
+                f"PASSED: {self.file} is within {limit} of {self.against}; "
+                f"at worst {worst.quantity} is {size}."
+            )
         failed = sum(not finding.passed for finding in self.findings)
         first = next(self.causes(), "No common mistake explains it.")
         return (

@@ -19,7 +19,7 @@ def build_plotter(
     count = len(scene.panels)
     size = [1000, 800] if count == 1 else [600 * count, 680]
     plotter = pv.Plotter(shape=(1, count), off_screen=off_screen, window_size=size, border=False)
-    plotter.set_background("white")  # type: ignore[arg-type]
+    plotter.set_background("white")
     for index, panel in enumerate(scene.panels):
         plotter.subplot(0, index)
         _add_panel(plotter, scene, panel, index, labelled)
@@ -79,8 +79,8 @@ def save(scene: Scene, path: Path) -> None:
     plotter = build_plotter(scene, off_screen=True, labelled=path.suffix != ".html")
     try:
         if path.suffix == ".html":
-            plotter.disable_parallel_projection()  # type: ignore[call-arg]
-            plotter.reset_camera()  # type: ignore[call-arg]
+            plotter.disable_parallel_projection()
+            plotter.reset_camera()
             plotter.trame.export_html(path)
         elif path.suffix == ".gif":
             _animate(plotter, scene, path)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 import fem
 from compare.errors import InputError, suggest
@@ -98,7 +99,7 @@ def scene(
     )
 
 
-def _in_front(centres: Array) -> Array:
+def _in_front(centres: Array) -> NDArray[np.bool_]:
     return (centres[:, 0] > 0) & (centres[:, 1] < 0)
 
 

@@ -1,6 +1,6 @@
 """A solution in space: points, cells, and Cartesian vectors and tensors at the points."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -140,22 +140,19 @@ def _angles(result: Result, solution: Solution, coarse: bool) -> Array:
     waves = [*solution.waves, *(w for s in result.solutions.values() for w in s.waves)]
     highest = max((wave.harmonic for wave in waves), default=0)
     count = 24 * int(np.clip(np.ceil(highest / 2), 2 if coarse else 4, 4 if coarse else 15))
-    return np.arange(count) * (360 / count)
+    return np.linspace(0, 360, count + 1)[:-1]
 
 
 def _stations(result: Result, solution: Solution, segment: fem.Segment, each: int) -> Array:
     """The survey's stations, which crowd into the edge layers, thinned if they are too many."""
     stations, model = result.survey.stations[segment.name], result.case.model
-    if not result.solutions.get("shell", solution).waves or not _is_loaded(result, solution):
-        stations = (1 - np.cos(np.linspace(0, np.pi, 81))) / 2
+    if not any(solution is own for own in result.solutions.values()):
+        # A mode has edge layers of its own, and is smooth between them.
+        stations = (1 - np.cos(np.linspace(0, np.pi, max(81 // len(model.segments), 25)))) / 2
     most = max(_MOST_POINTS // (each * len(model.segments)), 12)
     return np.unique(
         stations[np.linspace(0, len(stations) - 1, min(most, len(stations))).round().astype(int)]
     )
-
-
-def _is_loaded(result: Result, solution: Solution) -> bool:
-    return any(solution is own for own in result.solutions.values())
 
 
 def _joined(pieces: Sequence[tuple[Swept, Mapping[str, Array]]]) -> Spatial:
@@ -178,9 +175,10 @@ def outline(model: Model) -> list[Array]:
         at = model.segments[0].section(np.linspace(0, 1, 41))
         loops = _whole_ring({"position": frames(at, _heights(model)[:, None], False).position})
         return [np.vstack([loop, loop[:1]]) for loop in loops["position"].swapaxes(0, 1)]
-    place: Callable[[fem.Segment, Array | float, Array | float], Array] = (
-        lambda wall, stations, angles: frames(wall.section(stations), angles).position
-    )
+
+    def place(wall: fem.Segment, stations: Array | float, angles: Array | float) -> Array:
+        return frames(wall.section(stations), angles).position
+
     ends = [joint.places[0] for joint in model.joints.all if not joint.on_axis]
     turn, along = np.linspace(0, 360, 97), np.linspace(0, 1, 25)
     lines = [

@@ -19,7 +19,7 @@ _FRAMES = 16
 
 
 def write_vtk(result: Result, folder: str | Path) -> list[Path]:
-    """Write ``shell.vtu``, a file for each formula and mode, ``solid.vtu`` and ``vibration.pvd``."""
+    """Write ``shell.vtu``, a file for each other method and each mode, and ``vibration.pvd``."""
     folder, written = Path(folder), []
     for name, spatial in _files(result):
         write_vtu(folder / f"{name}.vtu", spatial, result)
