@@ -1,5 +1,6 @@
 """A scene in pyvista. Without a GL library, making a plotter can crash the whole process."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,7 @@ def _add_panel(plotter: Any, scene: Scene, panel: Panel, index: int, labelled: b
     faces = [np.insert(block, 0, block.shape[1], axis=1).ravel() for block in scene.cells]
     surface = pv.PolyData(scene.points + panel.motion, np.concatenate(faces))
     surface.point_data[panel.label] = panel.values
-    bar = {"position_x": 0.14, "position_y": 0.03, "width": 0.72, "height": 0.05, "n_labels": 5}
+    bar = {"position_x": 0.14, "position_y": 0.03, "width": 0.72, "height": 0.05, "n_labels": 3}
     bar |= {"title_font_size": 22, "label_font_size": 20}
     plotter.add_mesh(
         surface,
@@ -43,21 +44,22 @@ def _add_panel(plotter: Any, scene: Scene, panel: Panel, index: int, labelled: b
         clim=panel.limits,
         n_colors=_BANDS,
         smooth_shading=True,
-        ambient=0.35,
-        diffuse=0.65,
+        ambient=0.55,
+        diffuse=0.48,
         show_scalar_bar=labelled,
         # pyvista shows one bar for each title, so each panel's is made different.
-        scalar_bar_args={"title": " " * (index + 1), "color": _INK, "fmt": "%.3g", **bar},
+        scalar_bar_args={"title": " " * (index + 1), "color": _INK, "fmt": "%.4g", **bar},
     )
     lines = pv.merge([pv.lines_from_points(line) for line in scene.outline])
-    plotter.add_mesh(lines, name="outline", color="#333333", line_width=1.5, lighting=False)
+    plotter.add_mesh(lines, name="outline", color="#333333", line_width=1.2, lighting=False)
     if labelled:
-        heading = f"{panel.title}\n{scene.caption if index == 0 else ' '}"
-        plotter.add_text(heading, "upper_left", 11, _INK, name="heading")
-        key = plotter.add_text(
-            f"{panel.label}: {panel.extremes}", (0.5, 0.09), 11, _INK, viewport=True, name="key"
-        )
-        key.prop.justification_horizontal = "center"
+        caption = scene.caption if index == len(scene.panels) // 2 else ""
+        key = f"{panel.label}: {panel.extremes}"
+        for text, height, size in ((panel.title, 0.95, 13), (caption, 0.91, 10), (key, 0.1, 11)):
+            actor = plotter.add_text(
+                text, (0.5, height), size, _INK, viewport=True, name=f"at {height}"
+            )
+            actor.prop.justification_horizontal = "center"
 
 
 def _aim(plotter: Any, scene: Scene, aspect: float) -> None:
@@ -66,7 +68,7 @@ def _aim(plotter: Any, scene: Scene, aspect: float) -> None:
     motion = scene.panels[0].motion
     seen = np.vstack([scene.points + motion, scene.points - motion]) @ axes.T
     width, height, depth = np.ptp(seen, axis=0)
-    half = max(height / 0.74, width / 0.92 / aspect) / 2
+    half = max(height / 0.72, width / 0.92 / aspect) / 2
     centre = ((seen.min(axis=0) + seen.max(axis=0)) / 2 - (0, 0.04 * half, 0)) @ axes
     plotter.enable_parallel_projection()
     plotter.camera_position = [centre + 3 * max(width, height, depth) * axes[2], centre, (0, 0, 1)]
@@ -82,6 +84,10 @@ def save(scene: Scene, path: Path) -> None:
             plotter.disable_parallel_projection()
             plotter.reset_camera()
             plotter.trame.export_html(path)
+            # The viewer prints a debugging line to the browser's console.
+            path.write_bytes(
+                re.sub(rb"console\.log\(Object\.keys\(\w+\)\),", b"", path.read_bytes())
+            )
         elif path.suffix == ".gif":
             _animate(plotter, scene, path)
         else:

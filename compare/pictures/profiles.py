@@ -14,7 +14,7 @@ import fem
 from compare.checking.readings import CHECKED_FIELDS
 from compare.files.writing import one_line
 from compare.ladder.result import Result
-from compare.layers import bending_length
+from compare.layers import bending_length, disturbed_stations
 from compare.pictures.drawing import line_style, new_figure
 from compare.units.dimensions import LENGTH
 from compare.units.display import Units
@@ -67,9 +67,17 @@ class Profile:
         return (before + np.asarray(stations) * segments[index].curve.length) / size
 
     @cached_property
+    def stations(self) -> Mapping[str, Array]:
+        """Three to each step of the survey, so that a close view is smooth too."""
+        return {
+            name: np.interp(np.arange(3 * len(own) - 2) / 3, np.arange(len(own)), own)
+            for name, own in self.result.survey.stations.items()
+        }
+
+    @cached_property
     def positions(self) -> Array:
         """The segments end to end, with a NaN between so that a line breaks there."""
-        stations = self.result.survey.stations.values()
+        stations = self.stations.values()
         return np.concatenate([np.r_[self.position(k, s), np.nan] for k, s in enumerate(stations)])
 
     @cached_property
@@ -79,7 +87,7 @@ class Profile:
             if not solution.waves or (self.wave is not None and self.wave not in solution.waves):
                 continue
             parts = []
-            for name, stations in self.result.survey.stations.items():
+            for name, stations in self.stations.items():
                 sample = (
                     solution.at_angle(self.angle, name, stations)
                     if self.wave is None
@@ -106,9 +114,9 @@ class Profile:
         curve = self.curves.get(self.result.survey.reference or "", curve)
         peak = self.positions[np.nanargmax(np.abs(curve))]
         edges = [(e.name, names.index(e.segment), e.station) for e in self.result.case.edges()]
-        name, index, station = min(
-            edges or [("edge", 0, 0.0)], key=lambda e: abs(self.position(e[1], e[2]) - peak)
-        )
+        for k in range(len(names) if len(names) > 1 or not edges else 0):
+            edges += [("edge or joint", k, station) for station in disturbed_stations(model, k)]
+        name, index, station = min(edges, key=lambda e: abs(self.position(e[1], e[2]) - peak))
         segment = model.segments[index]
         width = min(
             _LAYER_SHOWN * float(bending_length(model, segment, station)),
@@ -148,14 +156,13 @@ def draw_profile(profile: Profile, marks: Marks | None = None) -> Figure:
                     span,
                 )
     plots[0, 0].set_title(profile.title, loc="left")
-    plots[0, 1].set_title(
-        f"Close to the {one_line(edge)[:40]}"
-        if " " not in edge
-        else f"Close to: {one_line(edge)[:36]}",
-        loc="left",
-    )
+    plots[0, 1].set_title(f"Close to the {one_line(edge)[:40]}", loc="left")
     _name_segments(plots[0, 0], profile)
-    figure.legend(*plots[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    figure.legend(
+        *plots[0, 0].get_legend_handles_labels(),
+        loc="outside lower center",
+        ncols=5 if len(profile.curves) == 5 and not marks else 4,
+    )
     return figure
 
 

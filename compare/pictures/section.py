@@ -34,14 +34,16 @@ def draw_section(model: Model, units: Units) -> Figure:
                 x * np.maximum(r, 0), y * z, facecolor="#9a9a9a", edgecolor="black", linewidth=0.8
             )
         if 1 < len(model.segments) <= _MOST_NAMES:
-            side = float(at.normal_r[30]), float(at.normal_z[30])
+            # Neighbours are named on opposite sides of the axis, so that they do not collide.
+            hand = 1 if number % 2 else -1
+            side = hand * float(at.normal_r[30]), float(at.normal_z[30])
             plot.annotate(
                 f"{number} {one_line(segment.name)[:20]}",
-                (float(at.r[30]) / size, float(at.z[30]) / size),
-                (7 * side[0] + 3, 9 * side[1]),
+                (hand * float(at.r[30]) / size, float(at.z[30]) / size),
+                (7 * side[0] + 3 * hand, 9 * side[1]),
                 textcoords="offset points",
                 va="center",
-                ha="left" if side[0] > -0.3 else "right",
+                ha="left" if side[0] + 0.3 * hand > 0 else "right",
                 fontsize=8,
             )
     plot.axvline(0, color="#555555", linewidth=0.7, linestyle=(0, (10, 3, 2, 3)))

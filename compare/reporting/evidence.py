@@ -34,7 +34,7 @@ def evidence_tables(result: Result, units: Units) -> Iterator[TextTable]:
     for method, response in responses.items():
         for one in response.equilibrium:
             dimension = next((d for d in _RESULTANTS if d.unit == one.unit), None)
-            if dimension and (one.load or one.reaction):
+            if dimension and (one.load or one.reaction or one is response.equilibrium[0]):
                 sums = (units.number(x, dimension) for x in (one.load, one.reaction))
                 residual = percent(max(abs(one.residual), 1e-16))
                 balances.append([method, one.name, units.unit(dimension).label, *sums, residual])
