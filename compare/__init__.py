@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from compare.case.base import Case
     from compare.case.examples import examples
     from compare.case.loading import load
+    from compare.charts.catalogue import chart
     from compare.checking.judging import check
     from compare.checking.verdict import Verdict
     from compare.errors import InputError
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from compare.reporting.case_report import report
     from compare.suites.outcome import SuiteResult
     from compare.suites.running import suite
+    from compare.sweeps.running import SweepSummary, sweep
 
 __all__ = [
     "Case",
@@ -33,8 +35,10 @@ __all__ = [
     "InputError",
     "Result",
     "SuiteResult",
+    "SweepSummary",
     "Value",
     "Verdict",
+    "chart",
     "check",
     "examples",
     "export",
@@ -42,12 +46,16 @@ __all__ = [
     "report",
     "run",
     "suite",
+    "sweep",
     "view",
     "write_vtk",
 ]
 
 # Imported on first use, so that the command's help does not wait for NumPy.
 _MODULES = {
+    "chart": "charts.catalogue",
+    "SweepSummary": "sweeps.running",
+    "sweep": "sweeps.running",
     "write_vtk": "pictures.vtk_files",
     "view": "pictures.viewing",
     "report": "reporting.case_report",

@@ -41,8 +41,6 @@ class Options:
     def __post_init__(self) -> None:
         if self.up not in (None, "x", "y", "z"):
             raise InputError(f"the vertical axis is {self.up!r}; give x, y or z")
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"the decimal mark is {self.decimal!r}; give '.' or ','")
 
     def meaning(self, name: str, known: Mapping[str, str]) -> str | None:
         """What a column or field is; ``known`` is keyed by plain names."""

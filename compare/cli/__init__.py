@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from compare.cli import check, examples, export, report, run, suite, view
+from compare.cli import check, examples, export, report, run, suite, sweep, view
 from compare.cli.common import complain
 from compare.errors import InputError
 
@@ -27,6 +27,7 @@ app.command("view")(view.command)
 app.command("export")(export.command)
 app.command("check")(check.command)
 app.command("suite")(suite.command)
+app.command("sweep")(sweep.command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -6,8 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from compare.cli.common import CaseArgument, JsonOption, SetOption, UnitsOption, load_case
-from compare.errors import InputError
+from compare.cli.common import CaseArgument, JsonOption, SetOption, UnitsOption, load_case, pairs
 from compare.units.display import Units
 
 
@@ -52,7 +51,7 @@ def command(
 
     system = Units.named(units)
     options: dict[str, Any] = {"against": against, "up": up, "sheet": sheet, "decimal": decimal}
-    options |= {"names": _pairs("--map", names), "units": _pairs("--unit", their_units)}
+    options |= {"names": pairs("--map", names), "units": pairs("--unit", their_units)}
     verdict = check(load_case(case, settings), results, tolerance, **options)
     if report:
         from compare.reporting.check_page import write_check_page
@@ -60,13 +59,3 @@ def command(
         write_check_page(verdict, report, system, results)
     sys.stdout.write(to_json(verdict.to_dict()) if as_json else verdict.summary(system.name) + "\n")
     raise typer.Exit(0 if verdict.passed else 1)
-
-
-def _pairs(flag: str, given: list[str] | None) -> dict[str, str]:
-    pairs = {}
-    for text in given or ():
-        name, _, value = (part.strip() for part in text.rpartition("="))
-        if not (name and value):
-            raise InputError(f"{flag} {text!r} is not a pair; write it as NAME=VALUE")
-        pairs[name] = value
-    return pairs

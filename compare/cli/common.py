@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from compare.errors import InputError
 from compare.files.writing import one_line
 
 if TYPE_CHECKING:
@@ -47,3 +48,15 @@ def warn(warnings: Iterable[str]) -> None:
 
     for warning in warnings:
         print(paragraph(f"warning: {one_line(warning)}", "", "  "), file=sys.stderr)
+
+
+def pairs(flag: str, given: list[str] | None) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in given or ():
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if not (name and value):
+            raise InputError(f"{flag} {text!r} is not a pair; write it as NAME=VALUE")
+        if name in found:
+            raise InputError(f"{flag} gives {name} twice; keep one")
+        found[name] = value
+    return found

@@ -27,3 +27,20 @@ def steps() -> Iterator[Callable[[str], object]]:
         return
     with console.status("Starting") as status:
         yield status.update
+
+
+@contextmanager
+def counter() -> Iterator[Callable[[int, int], object]]:
+    """Give a function to call with the rows done and the total. A bar shows on a terminal."""
+    console = Console(stderr=True)
+    columns = (*rich.progress.Progress.get_default_columns(), rich.progress.MofNCompleteColumn())
+    # With no thread of its own to refresh it, the bar is safe beside forked workers.
+    with rich.progress.Progress(
+        *columns,
+        console=console,
+        auto_refresh=False,
+        transient=True,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task("Solving", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)

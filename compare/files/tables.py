@@ -64,6 +64,8 @@ def open_table(
 
     If it accepts none, the widest early row is the header, so that the caller can name them.
     """
+    if decimal not in (None, ".", ","):
+        raise InputError(f"the decimal mark is {decimal!r}; give '.' or ','")
     require_file(path, limits.RESULTS_BYTES)
     notes: tuple[str, ...] = ()
     with path.open("rb") as file:

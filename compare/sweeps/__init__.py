@@ -1,0 +1,1 @@
+"""Many cases, each a change to one base case."""
