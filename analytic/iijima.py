@@ -22,8 +22,10 @@ from analytic.fields import Array, Fields
 from analytic.sakai1953.general_solution import layer_ratios
 from analytic.sakai1953.love_equations import love
 
-LEAST_RADIUS_TO_THICKNESS = 20
-LEAST_DECAY = 4.0  # beta l
+LEAST_RADIUS_TO_THICKNESS = 10
+# The least beta l at which the base moment is within 1 % and 5 %, measured on the validity map.
+RANGE = {0.01: 3.5, 0.05: 1.5}
+LEAST_DECAY = RANGE[0.01]
 GREATEST_HEIGHT_TO_RADIUS = 1.5  # for Housner's parabola
 _TERMS = 7  # of a sixth-degree polynomial
 
@@ -115,8 +117,8 @@ def range_warnings(tank: SeismicTank) -> list[str]:
         )
     if decay < LEAST_DECAY:
         warnings.append(
-            f"beta l is {decay:.3g}; Iijima's closed form treats the two edges separately, which"
-            f" needs {LEAST_DECAY:g} or more"
+            f"beta l is {decay:.3g}; Iijima's closed form treats the two edges separately, so its"
+            f" base moment is within 1 % only from {LEAST_DECAY:g} up, and 5 % from {RANGE[0.05]:g}"
         )
     if tank.height > GREATEST_HEIGHT_TO_RADIUS * tank.radius:
         warnings.append(

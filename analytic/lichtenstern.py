@@ -33,6 +33,11 @@ from analytic.fields import Array, Fields, Profile
 MAX_HALF_ANGLE = 15.0
 """Degrees. The paper sets no limit; beyond this one its hoops are over 7 % too stiff."""
 
+NO_RANGE = (
+    "Lichtenstern's rim moment has no range of cones in which it is within 5 %: it is 15 % short "
+    "or more with no Poisson effect, and may be several times too large with one."
+)
+
 MAX_THICKNESS_RATIO = 0.1
 """Of rim thickness to rim radius. The paper asks for a thin wall; the figure is ours."""
 
@@ -92,7 +97,7 @@ def range_warnings(cone: Cone) -> list[str]:
             f"Lichtenstern assumes a thin wall: the thickness is {ratio:.2g} of the rim's radius "
             f"here, above {MAX_THICKNESS_RATIO:g}."
         )
-    return warnings
+    return warnings or [NO_RANGE]
 
 
 def _profile(cone: Cone, hoop_factor: float, pressure: Array) -> Profile:

@@ -22,8 +22,12 @@ Coefficients = tuple[Array, Array, Array]
 MIN_KELVIN_ARGUMENT = 10.0
 """The paper expects its argument xi above this, and finds (26) about 10 % out near it."""
 
-MIN_BETA_HEIGHT = math.pi
-"""The paper drops the top edge's constants for a "tall" tank. It gives no figure; this is ours."""
+PRACTICAL_RANGE = {0.01: 5.3, 0.05: 2.6}
+CRUDE_RANGE = {0.01: 26.5, 0.05: 6.1}
+"""The least beta l at which the base moment is within 1 % and 5 %, whatever the taper.
+
+The paper asks only for a "tall" tank; these are measured on the validity maps.
+"""
 
 THIN_TIP = 0.1
 """Below this fraction of the base thickness the coefficients are taken as zero.
@@ -134,14 +138,14 @@ def earth_pressure_unit_weight(soil_unit_weight: float, friction_angle: float) -
     return -soil_unit_weight * (1 - sine) / (1 + sine)
 
 
-def range_warnings(tank: Tank) -> list[str]:
+def range_warnings(tank: Tank, least: float = PRACTICAL_RANGE[0.05]) -> list[str]:
     """One sentence for each way in which the tank lies outside the formulae's range."""
     warnings = []
     beta_l, taper = tank.beta_height, 1 - tank.top_ratio
-    if beta_l < MIN_BETA_HEIGHT:
+    if beta_l < least:
         warnings.append(
-            f"Sakai's formulae ignore the top edge, so they need a tall tank: beta l is "
-            f"{beta_l:.2f} here, below {MIN_BETA_HEIGHT:.2f}."
+            f"these formulae need a tall tank: beta l is {beta_l:.2f} here, and their base moment "
+            f"is within 5 % for every taper only from {least:g} up."
         )
     argument = 2 * math.sqrt(2) * beta_l / abs(taper) if taper else math.inf
     if argument < MIN_KELVIN_ARGUMENT:

@@ -13,8 +13,9 @@ from analytic import _inputs as inputs
 from analytic.fields import Array, Fields, Profile
 from analytic.ring import Ring, oval_radii, statics
 
-# The axis ratio up to which the moment is within 1 % of its peak, measured by the validity map.
+# The axis ratios up to which Ka is within 1 % and 5 %, measured on the validity map.
 WITHIN_1_PERCENT = 2.34
+WITHIN_5_PERCENT = 6.1
 
 
 def _checked(ratio: ArrayLike) -> Array:
@@ -123,5 +124,6 @@ def range_warnings(ring: Ring) -> list[str]:
         return []
     return [
         f"the axis ratio is {ring.ratio:.3g}, outside the range of Shibata's (11): he means it for "
-        f"ratios up to 1.6, and it is within 1 % up to {WITHIN_1_PERCENT:g}"
+        f"ratios up to 1.6, and it is within 1 % up to {WITHIN_1_PERCENT:g} and 5 % up to "
+        f"{WITHIN_5_PERCENT:g}"
     ]

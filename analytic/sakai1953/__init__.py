@@ -14,9 +14,10 @@ from analytic.sakai1953.practical_formulae import (
     radial_shear_chart,
     tangential_shear_chart,
 )
-from analytic.sakai1953.ranges import range_warnings
+from analytic.sakai1953.ranges import NO_RANGE, range_warnings
 
 __all__ = [
+    "NO_RANGE",
     "axial_chart",
     "base_slope",
     "beam",

@@ -8,6 +8,11 @@ LEAST_DECAY = 3.0  # beta l: each edge layer has fallen to 5 % at the other edge
 GREATEST_SHEAR_TERM = 0.3  # 2 a^2 r^2, which (14) drops beside 1; twice that of the first example
 GREATEST_PERIOD_RATIO = 0.5
 
+NO_RANGE = (
+    "Sakai's base bending has no range in which it is within 5 %: it is too large for most silos, "
+    "up to many times, and too small for a squat one that is shaken fast"
+)
+
 
 def range_warnings(silo: Silo) -> list[str]:
     """Which of the paper's assumptions this silo breaks. Its base bending is wrong regardless."""

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from compare.cli import check, examples, export, report, run, suite, sweep, view
+from compare.cli import chart, check, examples, export, report, run, suite, sweep, view
 from compare.cli.common import complain
 from compare.errors import InputError
 
@@ -28,6 +28,7 @@ app.command("export")(export.command)
 app.command("check")(check.command)
 app.command("suite")(suite.command)
 app.command("sweep")(sweep.command)
+app.command("chart")(chart.command)
 
 
 def _print_version(wanted: bool) -> None:

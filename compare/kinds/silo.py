@@ -52,7 +52,10 @@ class SiloCase(CylinderCase):
             Method(
                 "sakai-1953-practical",
                 "Sakai's 1953 practical formulae (38)",
-                by(sakai1953.practical, sakai1953.range_warnings),
+                by(
+                    sakai1953.practical,
+                    lambda silo: [sakai1953.NO_RANGE, *sakai1953.range_warnings(silo)],
+                ),
                 "sakai-1953-equations",
                 _SLOPE,
             ),

@@ -68,23 +68,23 @@ class TankCase(CylinderCase):
                 **sizes, unit_weight=self._outward_unit_weight, liquid_depth=self._depth
             )
 
-        def by(formula: Callable[[tank.Tank], Profile]) -> Callable[[], Solution]:
+        def by(formula: Callable[[tank.Tank], Profile], least: float) -> Callable[[], Solution]:
             return lambda: wall_solution(
-                0, formula(structure()), warnings=sakai1954.range_warnings(structure())
+                0, formula(structure()), warnings=sakai1954.range_warnings(structure(), least)
             )
 
         return (
             Method(
                 "sakai-1954",
                 "Sakai's 1954 formulae (1)-(3)",
-                by(sakai1954.practical),
+                by(sakai1954.practical, sakai1954.PRACTICAL_RANGE[0.05]),
                 "exact",
                 "his two-term Kelvin series, with small terms and the top edge left out",
             ),
             Method(
                 "sakai-1954-eq26",
                 "Sakai's cruder 1954 formulae (26)-(28)",
-                by(sakai1954.crude),
+                by(sakai1954.crude, sakai1954.CRUDE_RANGE[0.05]),
                 "exact",
                 "his one-term Kelvin series, with the top edge left out",
             ),

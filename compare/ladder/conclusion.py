@@ -72,7 +72,10 @@ def _formula_verdict(
     others = [_governing(d) for d in gaps[1:]]
     worst = min(others, key=lambda other: other.value / other.reference, default=None)
     if worst and worst.value / worst.reference < min(1, ratio) - _NOTABLE_SHORTFALL:
-        sentence += f" (its {worst.words} is {percent(1 - worst.value / worst.reference)} short)"
+        sentence += f". Its {worst.words} is {percent(1 - worst.value / worst.reference)} short"
+    short = [e.name for e in gaps[0].edges if abs(e.value) < (1 - _SAME) * abs(e.reference_value)]
+    if short and ratio > 1 and gaps[0].safe is False:
+        sentence += f". Its {short[0]} {QUANTITIES[gaps[0].quantity].words} falls short"
     return sentence + "."
 
 

@@ -190,5 +190,5 @@ def evidence(result: Result) -> Iterator[str]:
         )
         residuals = [abs(balance.residual) for balance in solution.response.equilibrium]
         yield line + (
-            f", reactions balance loads to {percent(max(residuals))}" if residuals else ""
+            f", reactions balance loads to {percent(max(*residuals, 1e-16))}" if residuals else ""
         )

@@ -87,7 +87,7 @@ def _thread_pools() -> Any:
 
 @dataclass(frozen=True)
 class Job:
-    """All that a worker needs, as plain data. Call it on numbered entries, for rows of CSV cells."""
+    """All that a worker needs, as plain data. It turns numbered entries into rows of cells."""
 
     table: Mapping[str, Any]
     keys: tuple[str, ...]

@@ -12,7 +12,8 @@ from typing import TypeVar
 
 from compare.errors import InputError
 
-_In, _Out = TypeVar("_In"), TypeVar("_Out")
+_In = TypeVar("_In")
+_Out = TypeVar("_Out")
 _MOST_JOBS = 512
 
 

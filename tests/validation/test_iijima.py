@@ -34,7 +34,7 @@ def test_the_closed_form_fails_in_a_low_tank_and_warns():
     assert gap(iijima.closed_form, low) > 0.1 > 0.02 > gap(iijima.equations, low)
     assert iijima.range_warnings(TANK) == []
     assert "beta l" in iijima.range_warnings(low)[0]
-    assert "radius/thickness" in iijima.range_warnings(replace(TANK, thickness=0.8))[0]
+    assert "radius/thickness" in iijima.range_warnings(replace(TANK, thickness=1.1))[0]
     assert "parabola" in iijima.range_warnings(replace(TANK, height=20))[0]
 
 

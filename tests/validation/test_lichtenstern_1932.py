@@ -109,7 +109,7 @@ def test_other_cones_are_not_covered():
 
 
 def test_range_warnings_name_the_fault():
-    assert lichtenstern.range_warnings(replace(TANK, half_angle=14)) == []
+    assert lichtenstern.range_warnings(replace(TANK, half_angle=14)) == [lichtenstern.NO_RANGE]
     assert "2 times too stiff" in lichtenstern.range_warnings(TAPERED)[0]
     assert "0.466 times" in lichtenstern.range_warnings(ROOF)[1]
     assert "thin wall" in lichtenstern.range_warnings(replace(TANK, half_angle=5))[0]

@@ -1,0 +1,1 @@
+"""Design charts, and maps of where each formula can be trusted."""
