@@ -21,7 +21,13 @@ from compare.exporting.problem import Problem
 from compare.exporting.shell_deck import shell_deck, shell_mesh
 
 WALL = {"youngs_modulus": 30e9, "poisson_ratio": 0.2, "density": 2400}
-FULL = {"kind": "tank", "radius": 10, "height": 10, "thickness": 0.1, "liquid_unit_weight": 9810} | WALL
+FULL = {
+    "kind": "tank",
+    "radius": 10,
+    "height": 10,
+    "thickness": 0.1,
+    "liquid_unit_weight": 9810,
+} | WALL
 EMPTY = WALL | {
     "kind": "shell",
     "segment": [{"name": "wall", "from": [10, 0], "to": [10, 10], "thickness": 0.1}],
@@ -48,7 +54,9 @@ def calculix(folder: Path, problem: Problem, around: int, up: int, grading: floa
     (folder / "job.inp").write_text(shell_deck(problem, mesh))
     environment = os.environ | {"OMP_NUM_THREADS": "1"}
     seconds = median_seconds(
-        lambda: subprocess.run(["ccx", "job"], cwd=folder, env=environment, capture_output=True, check=True)
+        lambda: subprocess.run(
+            ["ccx", "job"], cwd=folder, env=environment, capture_output=True, check=True
+        )
     )
     # CalculiX exits with 0 on many errors, and a failure would be fast.
     if not read_frd(folder / "job.frd").blocks:
@@ -64,28 +72,53 @@ def main() -> None:
         def per_row() -> float:
             vary = {"liquid_unit_weight": f"9000:11000:{SWEEP_ROWS}"}
             options = {"vary": vary, "methods": ["shell"], "jobs": 1}
-            return median_seconds(lambda: compare.sweep(FULL, folder / "rows.csv", **options), 5) / SWEEP_ROWS
+            return (
+                median_seconds(lambda: compare.sweep(FULL, folder / "rows.csv", **options), 5)
+                / SWEEP_ROWS
+            )
 
         def sideways(**changes: object) -> float:
-            return median_seconds(lambda: compare.run(SIDEWAYS, ["shell"], **changes).value("shell", "M_s", station=0))
+            return median_seconds(
+                lambda: compare.run(SIDEWAYS, ["shell"], **changes).value("shell", "M_s", station=0)
+            )
 
         def lowest() -> float:
             return median_seconds(lambda: fem.lowest_modes(compare.load(SIDEWAYS).model, 6))
 
         jobs = (
-            ("Full of water, per row of a sweep", Problem(compare.load(FULL)), (6, 8, 1000), per_row, 10),
+            (
+                "Full of water, per row of a sweep",
+                Problem(compare.load(FULL)),
+                (6, 8, 1000),
+                per_row,
+                10,
+            ),
             ("Empty, 1 g sideways", Problem(compare.load(SIDEWAYS)), (8, 4, 1), sideways, 8),
-            ("Six lowest frequencies", Problem(compare.load(SIDEWAYS), modal=True), (40, 4, 3), lowest, 5),
+            (
+                "Six lowest frequencies",
+                Problem(compare.load(SIDEWAYS), modal=True),
+                (40, 4, 3),
+                lowest,
+                5,
+            ),
         )
         print("| Job | CalculiX | shellproof | Ratio | Target |\n|---|---|---|---|---|")
         for title, problem, mesh, ours, target in jobs:
             theirs, own = calculix(folder, problem, *mesh), ours()
             outcome = "met" if theirs / own >= target else "missed"
-            print(f"| {title} | {1e3 * theirs:.0f} ms | {1e3 * own:.1f} ms | {theirs / own:.1f} | {target}: {outcome} |")
+            print(
+                f"| {title} | {1e3 * theirs:.0f} ms | {1e3 * own:.1f} ms | "
+                f"{theirs / own:.1f} | {target}: {outcome} |"
+            )
 
-    for title, case, key in (("Full", FULL, "thickness"), ("Sideways", SIDEWAYS, "segment.1.thickness")):
+    for title, case, key in (
+        ("Full", FULL, "thickness"),
+        ("Sideways", SIDEWAYS, "segment.1.thickness"),
+    ):
         thick, thin = (
-            median_seconds(lambda case=case, change={key: t}: compare.run(case, ["shell"], **change))  # noqa: B006
+            median_seconds(
+                lambda case=case, change={key: t}: compare.run(case, ["shell"], **change)
+            )
             for t in (0.1, 0.001)
         )
         print(f"{title}: radius/thickness 10,000 takes {thin / thick:.2f} times as long as 100")

@@ -40,6 +40,16 @@ _FORCE_TIMES_LENGTH = re.compile(r"(MN|[kK]N|N|kgf|tf|kip|lbf)(mm|cm|m|ft|in)")
 _AMBIGUOUS = {"ton": "tf, tonne or kip", "tons": "tf, tonne or kip", "mil": "in or mm"}
 
 
+# Loading pint takes longer than most solves, so the commonest units do without it.
+EVERYDAY_UNITS = {
+    "": {"%": 0.01},
+    "m": {"mm": 1e-3, "cm": 1e-2},
+    "Pa": {"kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "N/mm2": 1e6, "N/mm^2": 1e6},
+    "N/m^3": {"kN/m^3": 1e3, "kN/m3": 1e3},
+    "kg/m^3": {"kg/m3": 1.0},
+}
+
+
 class Conversion(NamedTuple):
     """What takes a value to SI, and a note if the unit had to be interpreted."""
 
@@ -120,6 +130,8 @@ def conversion(unit: str, dimension: Dimension) -> Conversion:
     """
     if not unit or unit == dimension.unit:
         return Conversion(1.0)
+    if unit in EVERYDAY_UNITS.get(dimension.unit, ()):
+        return Conversion(EVERYDAY_UNITS[dimension.unit][unit])
     gravity = _registry().Quantity(1.0, "standard_gravity")
     given = gravity if dimension == ACCELERATION and unit.lower() == "g" else _parse(unit)
     wanted = _parse(dimension.unit) if dimension.unit else _registry().Quantity(1.0)

@@ -13,6 +13,7 @@ from fem.shell.vibration import first_mesh, inertia_on, natural_modes
 _SCREENING_ORDER = 5
 # A low order can only overestimate a frequency, and does so by far less than this.
 _MARGIN = 1.03
+_LEAST_EXCESS = 1e-3
 _RISES_TO_STOP = 2
 _MOST_HARMONICS = 1000
 
@@ -34,6 +35,22 @@ def lowest_modes(shell: Shell, count: int, accuracy: float) -> tuple[Mode, ...]:
         last = frequencies[0]
         if rises == _RISES_TO_STOP:
             break
-    wanted = Counter(harmonic for value, harmonic in screened if value <= limit)
-    modes = [m for n, many in wanted.items() for m in natural_modes(shell, n, many, accuracy)]
-    return tuple(sorted(modes, key=lambda mode: mode.frequency.value)[:count])
+    return _solve_in_full(shell, [pair for pair in screened if pair[0] <= limit], count, accuracy)
+
+
+def _solve_in_full(
+    shell: Shell, screened: list[tuple[float, int]], count: int, accuracy: float
+) -> tuple[Mode, ...]:
+    """From the lowest up, until the screening is seen to be too good to hide a lower mode."""
+    wanted, modes = Counter(harmonic for _, harmonic in screened), list[Mode]()
+    excess = _LEAST_EXCESS
+    for harmonic, many in wanted.items():
+        rough = [value / (2 * math.pi) for value, n in screened if n == harmonic]
+        if len(modes) >= count and rough[0] > (1 + 5 * excess) * modes[count - 1].frequency.value:
+            break
+        found = natural_modes(shell, harmonic, many, accuracy)
+        excess = max(
+            excess, *(f / m.frequency.value - 1 for f, m in zip(rough, found, strict=True))
+        )
+        modes = sorted([*modes, *found], key=lambda mode: mode.frequency.value)
+    return tuple(modes[:count])
