@@ -4,9 +4,12 @@ import contextlib
 import io
 import json
 import os
+import shutil
 import sys
 from typing import NamedTuple
 from unittest import mock
+
+import pytest
 
 from compare.cli import main
 
@@ -38,3 +41,30 @@ def shellproof(*arguments):
         except SystemExit as stop:
             code = stop.code or 0
     return Outcome(code, out.getvalue(), err.getvalue())
+
+
+def needs(program):
+    """Skip without the program, but never in CI."""
+    missing = shutil.which(program) is None and not os.environ.get("CI")
+    return pytest.mark.skipif(missing, reason=f"{program} is not installed")
+
+
+STEEL = {"youngs_modulus": 200e9, "poisson_ratio": 0.3, "density": 7850}
+FIXED = ["u_r", "u_theta", "u_z", "rotation"]
+
+
+def segment(name, start, end, thickness, **more):
+    return {"name": name, "from": start, "to": end, "thickness": thickness, **more}
+
+
+def shell(segments, held, *loads, **more):
+    """A steel shell, fixed at the points ``held``."""
+    supports = [{"at": at, "fix": FIXED} for at in held]
+    return {
+        "kind": "shell",
+        **STEEL,
+        "segment": segments,
+        "support": supports,
+        "load": loads,
+        **more,
+    }

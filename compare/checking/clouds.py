@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from compare.checking.frd import read_frd
+from compare.checking.frd import is_frd, read_frd
 from compare.checking.readings import Indices, Options, plain
 from compare.errors import InputError, shorten
 from compare.files.mesh_files import read_mesh
@@ -56,7 +56,7 @@ def _shaped(name: str, meaning: str, rows: Array) -> Array:
 
 
 def read_cloud(path: Path, options: Options) -> Cloud:
-    cloud, names = (_from_frd if path.suffix.lower() == ".frd" else _from_mesh)(path, options)
+    cloud, names = (_from_frd if is_frd(path) else _from_mesh)(path, options)
     options.require_used(names, list(cloud.fields))
     if not (cloud.fields.keys() - {"segment"} or cloud.modes):
         raise InputError(

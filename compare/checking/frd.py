@@ -33,6 +33,11 @@ class Frd(NamedTuple):
     blocks: list[Block]
 
 
+def is_frd(path: Path) -> bool:
+    with path.open("rb") as file:
+        return path.suffix.lower() == ".frd" or file.read(6) == b"    1C"
+
+
 def read_frd(path: Path) -> Frd:
     try:
         with path.open(encoding="latin-1") as file:

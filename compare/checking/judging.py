@@ -13,6 +13,7 @@ from compare.checking.causes import Cause, Inquiry
 from compare.checking.clouds import read_cloud
 from compare.checking.comparison import Comparison, compare_all
 from compare.checking.expected import Expected
+from compare.checking.frd import is_frd
 from compare.checking.readings import Options, Places, Readings
 from compare.checking.resolving import resolve
 from compare.checking.table import read_table
@@ -96,7 +97,7 @@ def parse_tolerance(given: float | str) -> float:
 
 def _read(path: Path, model: Model, options: Options, method: str) -> Readings:
     require_file(path, limits.RESULTS_BYTES)
-    if path.suffix.lower() == ".frd" or is_mesh_file(path):
+    if is_frd(path) or is_mesh_file(path):
         return resolve(read_cloud(path, options), model, options.up)
     readings = read_table(path, model, options, method)
     return replace(

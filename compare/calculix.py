@@ -1,0 +1,38 @@
+"""A worked adapter for ``suite --solver``: ``python -m compare.calculix CASE OUT``.
+
+An adapter solves CASE and leaves results in OUT. It exits with 77 for a case it cannot take.
+"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import compare
+
+NOT_FOR_ME = 77
+
+
+def solve(case: str, out: str) -> int:
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            compare.export(case, calculix=Path(folder, "job.inp"))
+        except compare.InputError as refusal:
+            print(refusal)
+            return NOT_FOR_ME
+        log = subprocess.run(
+            ["ccx", "job"], cwd=folder, capture_output=True, text=True, check=False
+        )
+        # ccx exits with 0 on many errors.
+        if log.returncode or "*ERROR" in log.stdout:
+            print(log.stdout[log.stdout.find("*ERROR") :][:200])
+            return 1
+        shutil.copy(Path(folder, "job.frd"), out)
+    return 0
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3 or not shutil.which("ccx"):
+        sys.exit("usage: python -m compare.calculix CASE OUT, with CalculiX's ccx on the PATH")
+    sys.exit(solve(*sys.argv[1:]))
