@@ -9,6 +9,7 @@ from compare.checking.expected import Expected
 from compare.checking.readings import CHECKED_FIELDS, Indices, Readings
 from compare.ladder.result import Result
 from compare.quantities import FIELDS
+from compare.units import dimensions as dim
 from meshes.curves import Array
 
 
@@ -94,4 +95,21 @@ def _scales(result: Result, method: str, resolved: frozenset[str]) -> Mapping[st
             scales[name] = peaks[name]
         else:
             scales[name] = family if family > noise else noise / max(result.case.accuracy, 1e-7)
-    return {name: max(scale, 1e-30) for name, scale in scales.items()}
+    floors = _floors(result, max(peaks.get(name, 0.0) for name in ("u_r", "u_theta", "u_z")))
+    return {
+        name: max(scale, floors.get(CHECKED_FIELDS[name].dimension, 0.0), 1e-30)
+        for name, scale in scales.items()
+    }
+
+
+def _floors(result: Result, displacement: float) -> dict[dim.Dimension, float]:
+    """A shell that moves as a rigid body has only round-off for stresses: no scale to judge by."""
+    model = result.case.model
+    segment = max(model.segments, key=lambda one: one.curve.length)
+    thickness = float(segment.section(0.5).thickness)
+    stress = 1e-7 * model.material_of(segment).youngs_modulus * displacement / segment.curve.length
+    return {
+        dim.STRESS: stress,
+        dim.LINE_FORCE: stress * thickness,
+        dim.LINE_MOMENT: stress * thickness**2 / 6,
+    }

@@ -71,6 +71,8 @@ def _axes(model: Model, section: Section, angle: Array, points: Array, upright: 
     mirror = np.where((points < 0) & is_ring, -1.0, 1.0)
     position, *vectors, motion = frames(section, angle, not is_ring)
     tangent, hoop, normal = (vector * mirror @ upright for vector in vectors)
+    if is_ring:  # each quadrant and level has its own lines across the wall
+        position = position * mirror + points * (0, 0, 1)
     return Frames(position, tangent, hoop, normal, motion * mirror[:, None] @ upright)
 
 

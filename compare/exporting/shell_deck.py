@@ -63,6 +63,9 @@ def _is_symmetric(problem: Problem) -> bool:
         return False
     if not problem.is_static:
         return True
+    loads = problem.model.loads if isinstance(problem.model, fem.Shell) else ()
+    if any(isinstance(load, fem.RingLoad) and load.moment for load in loads):
+        return False  # it loses a moment at a node whose other rotations the mirror holds
     return not (_twists(problem) or any(wave.sine for wave in problem.solution.waves))
 
 

@@ -80,7 +80,7 @@ def test_kg_in_a_stress_is_kgf_with_a_note():
         ("thickness=1,250 mm", "1,250"),
         ("thickness=9**9**9**9 m", "thickness"),
         ("thickness=1 m**9**9**9", "thickness"),
-        ("thickness=3 kg", "length"),
+        ("thickness=3 kg", "wrong dimension"),
         ("thickness=nan", "thickness"),
         ("thickness=300", "300 mm"),
         ("thicknes=0.3", "thickness"),

@@ -52,7 +52,7 @@ def test_harmonic_one_sways_along_x_and_shears_its_sides(tmp_path):
 
 def test_a_cone_has_its_stress_along_its_slope(tmp_path):
     _, mesh = written(tmp_path, "shell-hung-cone")
-    point = at(mesh, 0, z=2)
+    point = at(mesh, 0, z=1.5)  # clear of the rim's bending
     z = mesh.points[point, 2]
     along, hoop = 9810 * z * (2 - z / 3) * 2**0.5 / 0.1, 9810 * (4 - z) * z * 2**0.5 / 0.1
     mean = (mesh.point_data["stress_outer"] + mesh.point_data["stress_inner"])[point] / 2

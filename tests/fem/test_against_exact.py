@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import compare
@@ -15,36 +15,48 @@ def powers(low, high):
     return st.floats(low, high).map(lambda exponent: 10**exponent)
 
 
-def assert_agree(case, names, tolerance=3e-6):
-    """Within three times the default accuracy, and within a few of its own error estimates."""
+def assert_agree(case, names):
+    """Returns, for each field, whether its error estimate covers its true error."""
     result = compare.run(CONCRETE | case, ["exact", "shell"])
     exact, shell = (result.sample(method, STATIONS) for method in ("exact", "shell"))
+    covered = []
     for name in names:
-        gap, peak = (
-            np.abs(exact.values[name] - shell.values[name]),
-            np.abs(exact.values[name]).max(),
-        )
-        assert gap.max() <= tolerance * peak, name
-        assert gap.max() <= 5 * shell.errors[name].max() + 1e-8 * peak, name
+        gap = np.abs(exact.values[name] - shell.values[name]).max()
+        peak = np.abs(exact.values[name]).max()
+        assert gap <= 1e-6 * peak, name
+        covered.append(gap <= shell.errors[name].max() + 1e-9 * peak)
+    return covered
 
 
-@settings(max_examples=40)
+def tank(thinness, slenderness, top, fill, base):
+    case = {"kind": "tank", "radius": 10, "height": 10 * slenderness, "thickness": 10 / thinness}
+    case |= {"thickness_top": 10 / thinness * top, "liquid_depth": 10 * slenderness * fill}
+    return case | {"liquid_unit_weight": 1e4, "base": base}
+
+
+@settings(max_examples=100)
 @given(
     powers(1, 4),
-    powers(-1, 1),
-    st.floats(0.1, 1.5),
-    st.floats(0.3, 1),
+    powers(-1.3, 1.3),
+    st.just(0) | st.floats(0.01, 2),
+    st.floats(0.1, 1),
     st.sampled_from(["fixed", "hinged"]),
 )
 def test_tanks(thinness, slenderness, top, fill, base):
-    case = {"kind": "tank", "radius": 10, "height": 10 * slenderness, "thickness": 10 / thinness}
-    case |= {"thickness_top": 10 / thinness * top, "liquid_depth": 10 * slenderness * fill}
-    assert_agree(case | {"liquid_unit_weight": 1e4, "base": base}, ["u_r", "M_s", "Q_s", "N_theta"])
+    assert_agree(tank(thinness, slenderness, top, fill, base), ["u_r", "M_s", "Q_s", "N_theta"])
+
+
+def test_the_error_estimate_covers_the_true_error():
+    uniform, covered = np.random.default_rng(0).uniform, []
+    for base in ["fixed", "hinged"] * 50:
+        sizes = 10 ** uniform(1, 4), 10 ** uniform(-1.3, 1.3), uniform(0, 2), uniform(0.1, 1)
+        covered.append(all(assert_agree(tank(*sizes, base), ["u_r", "M_s", "Q_s", "N_theta"])))
+    assert np.mean(covered) >= 0.95
 
 
 @settings(max_examples=30)
 @given(
-    st.floats(10, 80),
+    st.floats(5, 85),
     powers(1.5, 3.5),
     st.booleans(),
     st.booleans(),
@@ -62,15 +74,16 @@ def test_cones(angle, thinness, tapered, is_roof, rim):
     )
 
 
-@settings(max_examples=20)
-@given(st.floats(1.01, 3), powers(1, 3), st.sampled_from(["ellipse", "oval"]))
+@settings(max_examples=40)
+@given(st.floats(1.01, 4), powers(1, 3), st.sampled_from(["ellipse", "oval"]))
 def test_rings(ratio, thinness, shape):
+    assume(shape == "ellipse" or ratio <= 3)
     case = {"kind": "ring", "semi_major": 5 * ratio, "semi_minor": 5, "thickness": 1 / thinness}
     assert_agree(case | {"pressure": 1e3, "shape": shape}, ["u_r", "M_s", "N_s", "Q_s"])
 
 
-@settings(max_examples=20)
-@given(powers(1, 3.5), st.floats(0.5, 6))
+@settings(max_examples=40)
+@given(powers(1, 3.7), powers(-0.7, 1.48))
 def test_silos(thinness, slenderness):
     case = {"kind": "silo", "radius": 4, "height": 4 * slenderness, "thickness": 4 / thinness}
     case |= {"density": 2400, "ground_amplitude": 0.01, "ground_period": 0.6}
@@ -81,4 +94,4 @@ def test_silos(thinness, slenderness):
 @pytest.mark.parametrize("case", ["seismic-fixed", "seismic-hinged"])
 def test_tanks_in_an_earthquake(case, pressure_model):
     table = compare.load(case, pressure_model=pressure_model).to_dict()
-    assert_agree(table, ["u_r", "M_s", "N_s", "N_theta"], tolerance=1e-5)
+    assert_agree(table, ["u_r", "M_s", "N_s", "N_theta"])

@@ -28,12 +28,12 @@ def moment_error(elements, order):
 
 def test_the_edge_moment_converges_at_twice_the_order_less_two():
     # A reaction converges as the energy does: h^(2 (p - 1)) for a bending problem.
-    assert np.log2(moment_error(16, 5) / moment_error(32, 5)) == pytest.approx(8, abs=0.7)
+    assert np.log2(moment_error(64, 5) / moment_error(128, 5)) == pytest.approx(8, abs=0.3)
 
 
 def test_raising_the_order_converges_exponentially():
-    errors = [moment_error(2, order) for order in (6, 8, 10, 12)]
-    assert (np.diff(np.log10(errors)) < -1).all()
+    errors = [moment_error(4, order) for order in (8, 10, 12, 14)]
+    assert (np.diff(np.log10(errors)) < -2).all()
 
 
 @pytest.mark.parametrize("accuracy", [1e-3, 1e-6, 1e-9])

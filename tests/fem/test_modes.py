@@ -25,7 +25,7 @@ def test_the_lowest_modes_are_those_of_a_search_of_every_harmonic(height, thickn
 def test_frequencies_meet_the_closed_form():
     wall = cylinder.Cylinder(10, 10, 0.1, 200e9, 0.3, 7850)
     found = [mode.frequency.value for mode in fem.modes(model(), 1, 3)]
-    assert found == pytest.approx(list(cylinder.natural_frequencies(wall, count=3)), rel=2e-6)
+    assert found == pytest.approx(list(cylinder.natural_frequencies(wall, 1, 3)), rel=2e-6)
 
 
 def test_effective_masses_add_up_toward_the_whole_mass():
