@@ -105,7 +105,7 @@ def stations_at(wall: fem.Segment, axis: str, value: float, slack: float) -> lis
         return [0.0, 1.0]
     roots = [
         float(brentq(beyond, probes[k], probes[k + 1]))
-        for k in np.flatnonzero(misses[:-1] * misses[1:] <= 0)
+        for k in np.flatnonzero(np.sign(misses[:-1]) * np.sign(misses[1:]) <= 0)
     ]
     return roots or [
         end for end, miss in ((0.0, misses[0]), (1.0, misses[-1])) if abs(miss) <= slack
