@@ -32,9 +32,9 @@ MAPS = (
 HEADER = """\
 # Verification
 
-`python docs/regenerate.py` writes this page from `shellproof suite`: {cases} cases, {values} values.
-The error is the greatest in the case, relative to each expected value that is not zero. A published
-value is met only to its printed digits. `shellproof examples NAME` shows each value and tolerance.
+`python docs/regenerate.py` writes this page from the suite: {cases} cases, {values} values.
+The error is the greatest in the case, relative to each expected value that is not zero. A value is
+met only to the digits that its source gives. `shellproof examples NAME` shows each tolerance.
 
 | Case | Values | Error | Sources |
 |---|---|---|---|

@@ -97,7 +97,9 @@ class Flexibility:
     def dominant(self, count: int) -> tuple[Array, Array]:
         """The eigenvalues of greatest size, in falling order, and their vectors as columns."""
         size = self._inertia.size
-        if size <= max(_DENSE_UP_TO, 3 * count) and not self._inertia.elements.problem.frequency:
+        # Lanczos pays for each mode, so it overtakes the dense solver sooner when few are wanted.
+        dense_up_to = max(min(_DENSE_UP_TO, 120 * count), 3 * count)
+        if size <= dense_up_to and not self._inertia.elements.problem.frequency:
             from scipy.linalg import eigh
 
             subset = size - count, size - 1
@@ -107,7 +109,7 @@ class Flexibility:
 
             operator = LinearOperator((size, size), self, dtype=float)
             start = np.random.default_rng(0).standard_normal(size)
-            basis = min(size, 2 * count + 16)
+            basis = min(size, 2 * count + 16, 12 * count)
             values, vectors = eigsh(operator, count, v0=start, ncv=basis, tol=1e-10)
         order = np.argsort(-np.abs(values))
         return values[order], vectors[:, order]
