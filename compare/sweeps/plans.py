@@ -15,7 +15,7 @@ from compare.files.tables import Column, Table, open_table
 from compare.units.numbers import Decimal, split_number
 from compare.units.parsing import conversion, to_si
 
-LABELS = ("id", "name", "label", "note", "comment")
+LABELS = ("id", "name", "label", "note", "notes", "comment", "comments", "remark", "remarks")
 _FIXED_KEYS = ("kind", "format", "methods", "expect")
 _USAGE = "write key=low:high:count, with :log after it for a logarithmic range, or key=a,b,c"
 
