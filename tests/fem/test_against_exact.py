@@ -6,6 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import compare
+import fem
 
 STATIONS = (1 - np.cos(np.linspace(0, np.pi, 81))) / 2
 CONCRETE = {"youngs_modulus": 30e9, "poisson_ratio": 0.2}
@@ -87,6 +88,8 @@ def test_rings(ratio, thinness, shape):
 def test_silos(thinness, slenderness):
     case = {"kind": "silo", "radius": 4, "height": 4 * slenderness, "thickness": 4 / thinness}
     case |= {"density": 2400, "ground_amplitude": 0.01, "ground_period": 0.6}
+    modes = fem.modes(compare.load(CONCRETE | case).model, 1, 6, 1e-3)
+    assume(all(abs(0.6 * mode.frequency.value - 1) > 0.01 for mode in modes))  # not at resonance
     assert_agree(case, ["u_r", "u_theta", "M_s", "Q_s", "N_s", "N_stheta"])
 
 
