@@ -38,6 +38,9 @@ class Joints:
         """The joint of a support, stiffener or concentrated load."""
         return int(np.hypot(*(self.points - at).T).argmin())
 
+    def nearest(self, at: Point) -> Joint:
+        return self.all[self.index(at)]
+
 
 def find_joints(walls: Sequence[Wall], marks: Sequence[tuple[str, Point]]) -> Joints:
     """Join the walls, and add a joint at each of ``marks``, given as (what it is, where).
@@ -68,7 +71,7 @@ def find_joints(walls: Sequence[Wall], marks: Sequence[tuple[str, Point]]) -> Jo
         points,
     )
     for what, at in marks:
-        if not joints.all[joints.index(at)].places:
+        if not joints.nearest(at).places:
             raise _off_the_shell(what, at, walls)
     _check_connected(walls, joints)
     return joints

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.curves import Array
+from meshes.spacing import subdivided
 from meshes.surface import frames
 from meshes.wall import Wall
 
@@ -60,7 +61,7 @@ def surface_mesh(
     revolved: bool = True,
 ) -> SurfaceMesh:
     """Mesh between ``stations`` and between ``across``, sharing the nodes of equal ``joints``."""
-    across = np.interp(np.arange(2 * len(across) - 1) / 2, np.arange(len(across)), across)
+    across = subdivided(across, 2)
     around = len(across) - int(revolved and across[-1] - across[0] == 360)
     numbers: dict[Hashable, int] = {}
     points: list[Array] = []
@@ -101,6 +102,7 @@ class Shapes(NamedTuple):
     weights: Array
 
 
+@cache
 def shapes(nodes: int) -> Shapes:
     """For an element of 8 nodes or of 6."""
     x, w = np.polynomial.legendre.leggauss(5)

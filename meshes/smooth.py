@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from meshes.curves import Array, Curve, Point, Trace, show_point
 from meshes.errors import GeometryError
+from meshes.spacing import subdivided
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 
@@ -91,8 +92,7 @@ class Spline(_Parametric):
 
     @cached_property
     def _panels(self) -> Array:
-        count = len(self.points)
-        return np.interp(np.arange(8 * count - 7) / 8, np.arange(count), self._chords)
+        return subdivided(self._chords, 8)
 
     @cached_property
     def knots(self) -> tuple[float, ...]:

@@ -75,16 +75,11 @@ class Inquiry:
                 "nan", f"{lost} of the values are NaN or infinite; look for a failed solve"
             )
         fits = [(self._misfit(one, one.ours, x), cause) for x, cause in self._factors(one)]
-        fits += [(self._misfit_swapped(one, guess), cause) for guess, cause in self._swaps(one)]
+        fits += [(_misfit_to(one, guess), cause) for guess, cause in self._swaps(one)]
         fits = [fit for fit in fits if fit[0] <= self.tolerance]
         # The simplest is first, and stands unless another fits much better.
         best = min((misfit for misfit, _ in fits), default=0.0)
         return next((cause for misfit, cause in fits if misfit <= 2 * best + 1e-6), None)
-
-    def _misfit_swapped(self, one: Comparison, guess: Array) -> float:
-        return float(
-            one._replace(scale=max(np.max(one.scale), np.abs(guess).max())).errors(guess).max()
-        )
 
     def _factors(self, one: Comparison) -> Iterator[tuple[Array | float, Cause]]:
         yield -1.0, Cause("sign", "the sign is reversed; compare the sign conventions")

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from compare.checking.frd import is_frd, read_frd
-from compare.checking.readings import Indices, Options, plain
+from compare.checking.readings import UNIT_FAMILIES, Indices, Options, plain
 from compare.errors import InputError, shorten
 from compare.files.mesh_files import read_mesh
 from compare.quantities import FIELDS
@@ -18,7 +18,6 @@ from meshes.curves import Array
 TENSORS = ("stress", "stress_outer", "stress_inner")
 _KNOWN = {plain(name): name for name in (*FIELDS, *TENSORS, "displacement", "segment")}
 _KNOWN |= {"u": "displacement", "disp": "displacement", "s": "stress"}
-_FAMILIES = {DISPLACEMENT: "length", dim.STRESS: "stress"}
 
 
 @dataclass
@@ -40,7 +39,7 @@ class Cloud:
             self.notes.append(f"the file has {meaning} more than once; used the last")
         dimension = FIELDS[meaning].dimension if meaning in FIELDS else dim.STRESS
         dimension = {"displacement": DISPLACEMENT, "segment": dim.RATIO}.get(meaning, dimension)
-        unit = options.unit(name, meaning, _FAMILIES.get(dimension, name)) or ""
+        unit = options.unit(name, meaning, UNIT_FAMILIES.get(dimension, name)) or ""
         rows = _shaped(name, meaning, np.asarray(values, float).reshape(len(at), -1))
         self.fields[meaning] = at, rows * conversion(unit, dimension).factor
 

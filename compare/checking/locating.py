@@ -19,7 +19,7 @@ UPRIGHT = {
 }
 OTHER_LENGTHS = {"mm": 1e-3, "cm": 1e-2, "in": 0.0254, "ft": 0.3048}
 # Coordinates are often printed to four or five figures.
-_ROUNDING = 2e-4
+ROUNDING = 2e-4
 
 
 class Located(NamedTuple):
@@ -39,7 +39,7 @@ def size_of(model: Model) -> float:
 
 def locate(model: Model, r: Array, z: Array, segment: Indices | None = None) -> Located:
     """The nearest point of the meridian, or of the given ``segment`` where that is not -1."""
-    slack, count = _ROUNDING * size_of(model), len(r)
+    slack, count = ROUNDING * size_of(model), len(r)
     best, within = np.full(count, np.inf), np.zeros(count, int)
     found = Located(np.zeros(count, np.intp), *np.zeros((3, count)), *np.zeros((2, count), bool))
     for index, wall in enumerate(model.segments):

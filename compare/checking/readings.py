@@ -12,6 +12,7 @@ import fem
 from compare.errors import InputError, suggest
 from compare.quantities import FIELDS, Quantity
 from compare.units import dimensions as dim
+from compare.units.display import DISPLACEMENT
 from compare.units.numbers import Decimal
 from meshes.curves import Array
 
@@ -21,6 +22,8 @@ CHECKED_FIELDS = FIELDS | {
     f"sigma_stheta_{face}": Quantity(dim.STRESS, f"shear stress on the {face} face")
     for face in ("outer", "inner")
 }
+# The names by which --unit gives one unit to every column or field of a dimension.
+UNIT_FAMILIES = {dim.LENGTH: "length", DISPLACEMENT: "length", dim.STRESS: "stress"}
 
 
 def plain(name: str) -> str:

@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compare.checking.readings import Options, Readings, Series, TotalReading, plain
+from compare.checking.readings import UNIT_FAMILIES, Options, Readings, Series, TotalReading, plain
 from compare.checking.table_places import Cells, PlaceFinder
 from compare.errors import InputError, shorten, suggest
 from compare.files.rows import Row
 from compare.files.tables import Column, Table, open_table
 from compare.quantities import FIELDS, QUANTITIES
 from compare.units import dimensions as dim
-from compare.units.display import DISPLACEMENT
 from compare.units.parsing import to_si
 from fem.model import Model
 
@@ -26,7 +25,6 @@ _NUMBERS = {
 }
 _WORDS = ("segment", "phase", "quantity", "value", "unit", "method")
 _KNOWN = {plain(name): name for name in (*QUANTITIES, *_NUMBERS, *_WORDS)} | {"theta": "angle"}
-_FAMILIES = {dim.LENGTH: "length", DISPLACEMENT: "length", dim.STRESS: "stress"}
 _NOT_A_NUMBER = re.compile(r"[+-]?(nan(\(\w*\))?|inf(inity)?|1\.#\w+)|#[\w/]+[!?]?|\*{3,}", re.I)
 
 
@@ -153,7 +151,7 @@ class _Reader:
         column = self.sources[name].column
         unit = unit or self.options.unit(column.name, name) or column.unit
         try:
-            unit = unit or self.options.unit(_FAMILIES.get(dimension, name))
+            unit = unit or self.options.unit(UNIT_FAMILIES.get(dimension, name))
             value, note = to_si(text, dimension, unit=unit, decimal=self.table.decimal)
         except InputError as error:
             raise InputError(f"{column.name}: {error}") from None

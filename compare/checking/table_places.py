@@ -9,6 +9,7 @@ import numpy as np
 import fem
 from compare.checking.locating import (
     OTHER_LENGTHS,
+    ROUNDING,
     UPRIGHT,
     locate,
     meridian_coordinates,
@@ -18,8 +19,6 @@ from compare.checking.locating import (
 from compare.checking.readings import Places
 from compare.errors import InputError, suggest
 from fem.model import Model
-
-_SLACK = 2e-4
 
 
 class Cells(NamedTuple):
@@ -98,7 +97,7 @@ class PlaceFinder:
         found = locate(self._model, np.array([r]), np.array([z]), np.array([segment]))
         if not found.on_wall[0]:
             raise self._off_the_wall(f"r = {r:g} m, z = {z:g} m", max(abs(r), abs(z)))
-        at_end = min(found.station[0], 1 - found.station[0]) < _SLACK
+        at_end = min(found.station[0], 1 - found.station[0]) < ROUNDING
         return (
             None if found.shared[0] and at_end else (int(found.segment[0]), float(found.station[0]))
         )
@@ -106,7 +105,7 @@ class PlaceFinder:
     def _by_one_axis_uncached(
         self, segment: int, axis: str, value: float
     ) -> tuple[int, float] | None:
-        slack = _SLACK * size_of(self._model)
+        slack = ROUNDING * size_of(self._model)
         walls = self._model.segments
         spots = [
             (index, station)

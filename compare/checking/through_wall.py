@@ -71,7 +71,7 @@ def near_a_support(model: Model, where: Located, layers: float) -> NDArray[np.bo
         return _near(model, where, [])
     marked = [support.at for support in model.supports]
     marked += [load.at for load in model.loads if isinstance(load, fem.RingLoad | fem.PointForce)]
-    return _near(model, where, [model.joints.all[model.joints.index(at)] for at in marked], layers)
+    return _near(model, where, [model.joints.nearest(at) for at in marked], layers)
 
 
 def _near(

@@ -6,7 +6,16 @@ from typing import Annotated, Any
 
 import typer
 
-from compare.cli.common import CaseArgument, JsonOption, SetOption, UnitsOption, load_case, pairs
+from compare.cli.common import (
+    CaseArgument,
+    DecimalOption,
+    JsonOption,
+    SetOption,
+    SheetOption,
+    UnitsOption,
+    load_case,
+    pairs,
+)
 from compare.units.display import Units
 
 
@@ -35,10 +44,8 @@ def command(
     up: Annotated[
         str | None, typer.Option(metavar="AXIS", help="Their vertical axis: x, y or z.")
     ] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet.")] = None,
-    decimal: Annotated[
-        str | None, typer.Option(metavar="MARK", help="The table's decimal mark: . or ,")
-    ] = None,
+    sheet: SheetOption = None,
+    decimal: DecimalOption = None,
     report: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="Draw their points over our curves.")
     ] = None,

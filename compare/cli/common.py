@@ -26,6 +26,10 @@ SetOption = Annotated[
 UnitsOption = Annotated[
     str, typer.Option("--units", metavar="SYSTEM", help="Units to show: SI, US or kgf-cm.")
 ]
+SheetOption = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet.")]
+DecimalOption = Annotated[
+    str | None, typer.Option(metavar="MARK", help="The table's decimal mark: . or ,")
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI.")]
 
 

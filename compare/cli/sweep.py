@@ -6,7 +6,16 @@ from typing import Annotated, Any
 
 import typer
 
-from compare.cli.common import CaseArgument, SetOption, complain, load_case, pairs, warn
+from compare.cli.common import (
+    CaseArgument,
+    DecimalOption,
+    SetOption,
+    SheetOption,
+    complain,
+    load_case,
+    pairs,
+    warn,
+)
 
 
 def command(
@@ -30,10 +39,8 @@ def command(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet.")] = None,
-    decimal: Annotated[
-        str | None, typer.Option(metavar="MARK", help="The table's decimal mark: . or ,")
-    ] = None,
+    sheet: SheetOption = None,
+    decimal: DecimalOption = None,
     settings: SetOption = None,
 ) -> None:
     """Solve many cases, from a table or a grid."""

@@ -17,6 +17,7 @@ from fem.loads.loading import Loading
 from fem.model import Model
 from meshes.curves import Array
 from meshes.grading import with_kinks
+from meshes.spacing import crowded_to_ends
 
 _MOST_MODES = 60
 # An element's length, in bending lengths at an edge, and its growth with the distance from one.
@@ -94,7 +95,7 @@ class Problem:
         kinks = [s for loading in self.loadings for s in loading.kinks(segment)]
         nodes = [0.0]
         for start, stop in pairwise(with_kinks(edges, [*kinks, *segment.curve.knots])):
-            probes = start + (stop - start) * (1 - np.cos(np.linspace(0, np.pi, 2001))) / 2
+            probes = start + (stop - start) * crowded_to_ends(2001)
             away = np.abs(probes[:, None] - edges).min(axis=1) * length
             layer = np.maximum(bending_length(self.model, segment, probes), 1e-3 * length)
             size = np.minimum(_AT_EDGE * layer + _GROWTH * away, length / _FEWEST_ELEMENTS)

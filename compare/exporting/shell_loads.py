@@ -48,7 +48,7 @@ def patches(model: Model, mesh: SurfaceMesh) -> Iterator[Patch]:
 
 def circle_at(shell: fem.Shell, mesh: SurfaceMesh, at: Point) -> tuple[NDArray[np.intp], Frames]:
     """The nodes round a joint, and their directions."""
-    index, station = shell.joints.all[shell.joints.index(at)].places[0]
+    index, station = shell.joints.nearest(at).places[0]
     if (index, station) not in mesh.circles:
         raise refusal(
             "a load or a support on the point of a cone", "spread it round a small circle"

@@ -15,6 +15,7 @@ from fem.loads.loading import Loading
 from fem.solid.body import describe
 from meshes.curves import Array
 from meshes.quadratic import QUAD, line_shapes, shapes
+from meshes.spacing import subdivided
 from meshes.wall import FACE_DEPTH
 
 _DEPTHS = np.array([-0.5, -0.46, -0.38, -0.26, -0.13, 0, 0.13, 0.26, 0.38, 0.46, 0.5])
@@ -32,10 +33,6 @@ class SectionMesh(NamedTuple):
     depths: Array
 
 
-def _halved(values: Array) -> Array:
-    return np.interp(np.arange(2 * len(values) - 1) / 2, np.arange(len(values)), values)
-
-
 def section_mesh(problem: Problem) -> SectionMesh:
     model = problem.model
     if len(model.segments) > 1:
@@ -48,7 +45,7 @@ def section_mesh(problem: Problem) -> SectionMesh:
     if not min(wall.end_thicknesses):
         first, last = np.maximum(wall.end_thicknesses, _THINNEST * max(wall.end_thicknesses))
         strip = replace(strip, wall=replace(wall, thickness=first, thickness_end=last))
-    stations, depths = _halved(_stations(problem)), _halved(_DEPTHS)
+    stations, depths = subdivided(_stations(problem), 2), subdivided(_DEPTHS, 2)
     r, z = strip.positions(stations[:, None], depths)
     kept = (np.arange(len(stations))[:, None] & np.arange(len(depths)) & 1) == 0
     grid = np.where(kept, np.cumsum(kept).reshape(kept.shape) - 1, -1)
@@ -61,7 +58,7 @@ def section_mesh(problem: Problem) -> SectionMesh:
 
 def _stations(problem: Problem) -> Array:
     """The shell's stations halved, and again until finer than the thickness at a support."""
-    model, stations = problem.model, _halved(problem.stations[0])
+    model, stations = problem.model, subdivided(problem.stations[0], 2)
     wall = model.segments[0]
     supports = model.supports if isinstance(model, fem.Shell) else ()
     for support in supports:
@@ -123,7 +120,7 @@ def _cut(
     shell: fem.Shell, mesh: SectionMesh, at: tuple[float, float]
 ) -> tuple[list[int], Array, Array]:
     """The nodes through the wall at a joint, and their weights in its mean shift and turn."""
-    station = shell.joints.all[shell.joints.index(at)].places[0].station
+    station = shell.joints.nearest(at).places[0].station
     points, weights, values = line_shapes()
     mean, turn = np.zeros((2, len(mesh.depths)))
     for k, (low, high) in enumerate(pairwise(_DEPTHS)):

@@ -14,6 +14,7 @@ from compare.quantities import FIELDS
 from compare.units import dimensions as dim
 from compare.units.display import DISPLACEMENT
 from meshes.curves import Array
+from meshes.spacing import crowded_to_ends
 
 _POINTS_PER_ELEMENT = 10
 _POINTS_ROUND_A_PEAK = 33
@@ -48,7 +49,7 @@ class Survey:
         response = self.solutions["shell"].response if "shell" in self.solutions else None
         marked = [edge.station for edge in self.case.edges() if edge.segment == segment]
         if response is None or not response.waves:
-            return np.union1d((1 - np.cos(np.linspace(0, np.pi, 601))) / 2, marked)
+            return np.union1d(crowded_to_ends(601), marked)
         # The highest harmonic has the narrowest layers, and the lowest the widest.
         meshes = [
             response.waves[wave].nodes(segment)

@@ -19,6 +19,7 @@ from compare.pictures.drawing import line_style, new_figure
 from compare.units.dimensions import LENGTH
 from compare.units.display import Units
 from meshes.curves import Array
+from meshes.spacing import subdivided
 
 _LAYER_SHOWN = 2.5
 _MOST_NAMES = 10
@@ -69,10 +70,7 @@ class Profile:
     @cached_property
     def stations(self) -> Mapping[str, Array]:
         """Three to each step of the survey, so that a close view is smooth too."""
-        return {
-            name: np.interp(np.arange(3 * len(own) - 2) / 3, np.arange(len(own)), own)
-            for name, own in self.result.survey.stations.items()
-        }
+        return {name: subdivided(own, 3) for name, own in self.result.survey.stations.items()}
 
     @cached_property
     def positions(self) -> Array:

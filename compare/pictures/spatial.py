@@ -12,6 +12,7 @@ from compare.quantities import FIELDS
 from fem.model import Model
 from fem.results import SolidDeformation
 from meshes.curves import Array
+from meshes.spacing import crowded_to_ends
 from meshes.surface import Frames, frames, tensor
 from meshes.sweeping import Indices, Swept, body_cells, surface_cells
 
@@ -148,7 +149,7 @@ def _stations(result: Result, solution: Solution, segment: fem.Segment, each: in
     stations, model = result.survey.stations[segment.name], result.case.model
     if not any(solution is own for own in result.solutions.values()):
         # A mode has edge layers of its own, and is smooth between them.
-        stations = (1 - np.cos(np.linspace(0, np.pi, max(81 // len(model.segments), 25)))) / 2
+        stations = crowded_to_ends(max(81 // len(model.segments), 25))
     most = max(_MOST_POINTS // (each * len(model.segments)), 12)
     return np.unique(
         stations[np.linspace(0, len(stations) - 1, min(most, len(stations))).round().astype(int)]

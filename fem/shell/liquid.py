@@ -89,7 +89,7 @@ def find_basin(shell: Shell) -> Basin | None:
     wetted = [index]
     while True:
         floor = walls[wetted[-1]][1]
-        joint = shell.joints.all[shell.joints.index((radius, floor))]
+        joint = shell.joints.nearest((radius, floor))
         others = {place.segment for place in joint.places} - {wetted[-1]}
         below = [k for k in others if k in walls and walls[k][1] < floor]
         inward = (shell.segments[k].curve.trace(0.5).r < radius - near for k in others)

@@ -14,6 +14,7 @@ from fem.solid.recovery import DISPLACEMENTS, State
 from fem.solid.spaces import legendre_table
 from fem.solid.system import System
 from meshes.curves import Array
+from meshes.spacing import crowded_to_ends
 
 FINE, COARSE = Orders(8, 6, 6), Orders(6, 4, 4)
 TOLERANCE = 5e-4
@@ -22,7 +23,7 @@ _PASSES = 6
 # At a singular corner the error falls so slowly with the order that it can exceed the difference.
 _MARGIN = 3
 _ROUND_OFF = 1e-6
-_PLACES = (1 - np.cos(np.linspace(0, np.pi, 11))) / 2
+_PLACES = crowded_to_ends(11)
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,7 @@ class ShellCase(Case):
 
     def edges(self) -> tuple[Edge, ...]:
         shell = self._shell
-        joints = [shell.joints.all[shell.joints.index(support.at)] for support in shell.supports]
+        joints = [shell.joints.nearest(support.at) for support in shell.supports]
         places = dict.fromkeys(place for joint in joints for place in joint.places)
         return tuple(Edge("support", shell.segments[at].name, station) for at, station in places)
 

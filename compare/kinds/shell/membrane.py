@@ -113,9 +113,7 @@ def _by_resultants(shell: fem.Shell, loading: Loading) -> Iterator[tuple[_Walk, 
         behind[joints.index(at)] += membrane.resultants(n, *at, list(forces[:3]))
         behind[joints.index(at)][1] += n * forces[3]
     for ring in shell.stiffeners:
-        walls = [
-            shell.segments[place.segment] for place in joints.all[joints.index(ring.at)].places
-        ]
+        walls = [shell.segments[place.segment] for place in joints.nearest(ring.at).places]
         r, z = np.add(ring.at, ring.offset)
         mass = r * ring.area * shell.material_of(ring).density
         forces = mass * np.mean([loading.acceleration(wall) for wall in walls], axis=0)
