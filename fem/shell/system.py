@@ -23,6 +23,7 @@ from meshes.curves import Array
 _DENSE_UP_TO = 140
 # The root's displacements and the tip's forces, among an element's twelve unknowns.
 _OWN = np.r_[0:4, 8:12]
+_U_THETA = 1
 
 
 class State(NamedTuple):
@@ -58,12 +59,23 @@ class Constraints:
             self.idle[u_theta] = True
         own, tips, forces = dofs[:, _OWN], dofs[:, 4:8].ravel(), dofs[:, 8:].ravel()
         self.own = own
-        rows = np.concatenate([own.repeat(8), self.joint_dofs.repeat(4), tips, forces])
+        # A root on the axis cannot stop its cantilever spinning. A spring at the tip does, and an
+        # opposite one on the tip's node cancels it exactly.
+        may_spin = elements.problem.revolved and not elements.problem.harmonic
+        self.spinning = np.flatnonzero(may_spin & (elements.root.r[:, 0] == 0))
+        self.spring, self.sprung = stiffness, dofs[self.spinning, 4 + _U_THETA]
+        rows = np.concatenate([own.repeat(8), self.joint_dofs.repeat(4), tips, forces, self.sprung])
         columns = np.concatenate(
-            [own.repeat(8, axis=0).ravel(), self.joint_dofs.repeat(4, axis=0).ravel(), forces, tips]
+            [
+                own.repeat(8, axis=0).ravel(),
+                self.joint_dofs.repeat(4, axis=0).ravel(),
+                forces,
+                tips,
+                self.sprung,
+            ]
         )
         self._weights = self.factor[rows] * self.factor[columns]
-        self._ties = np.ones(2 * len(tips))
+        self._ties = np.append(np.ones(2 * len(tips)), np.full(len(self.sprung), -self.spring))
         idle = np.flatnonzero(self.idle)
         self._rows, self._columns = (np.append(self.index[k], idle) for k in (rows, columns))
 
@@ -119,6 +131,9 @@ class System:
         self._shape = patterns.shape[:2]
         kept = slice(ROOT, coefficient_count(order))
         stiffness, root, tip = elements.stiffness, elements.root_map, elements.tip_map
+        if len(constraints.spinning):
+            stiffness, spin = stiffness.copy(), tip[constraints.spinning, _U_THETA, None]
+            stiffness[constraints.spinning] += constraints.spring * spin.mT @ spin
         coupling = np.concatenate(
             [-stiffness[:, kept, :ROOT] @ root, tip[:, :, kept].mT, patterns[:, kept]], axis=2
         )
@@ -148,4 +163,6 @@ class System:
         coefficients[:, :ROOT] = self._root @ own[:, :4]
         coefficients[:, self._kept] = self._inner @ np.concatenate([own, amounts], axis=1)
         root_forces = self._blocks[:, :4] @ own - element_loads[:, :4]
-        return State(coefficients, unknowns[rule.joint_dofs], root_forces, own[:, 4:])
+        tip_forces = own[:, 4:]
+        tip_forces[rule.spinning, _U_THETA] -= rule.spring * unknowns[rule.sprung]
+        return State(coefficients, unknowns[rule.joint_dofs], root_forces, tip_forces)
